@@ -1,0 +1,73 @@
+"""Settle what blank cells and negative quantities in a history mean."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import counted, listed
+from .options import option
+
+# Blanks are "common" from this share of the cells between parts' first and last figures.
+_COMMON = 0.05
+
+
+def fill_blanks(
+    demand: np.ndarray, unknown: np.ndarray, stated: str | None, notes: list[str], what: str
+) -> np.ndarray:
+    """Turn the NaNs that mean zero into zeros; the rest stay as not observed."""
+    blank = np.isnan(demand) & ~unknown
+    if unknown.any():
+        notes.append(f"{counted(unknown.sum(), 'cell')} marked as unknown counted as not observed.")
+    if not blank.any():
+        return demand
+    figure = ~blank
+    inside = np.logical_or.accumulate(figure, axis=1)
+    inside &= np.logical_or.accumulate(figure[:, ::-1], axis=1)[:, ::-1]
+    between = int((blank & inside).sum())
+    if stated:
+        zero = blank if stated == "zero" else np.zeros_like(blank)
+    elif not (demand == 0).any() or between >= _COMMON * inside.sum():
+        zero = blank
+    else:
+        zero = blank & inside
+    zeros, unobserved = int(zero.sum()), int((blank & ~zero).sum())
+    said = [f"{counted(zeros, what)} read as zero"] if zeros else []
+    if unobserved:
+        where = "" if stated else " before a part's first figure or after its last"
+        said.append(f"{counted(unobserved, what)}{where} read as not observed")
+    change = "" if stated else f"; to change that set {option('blanks', 'zero', 'missing')}"
+    notes.append(" and ".join(said) + change + ".")
+    return np.where(zero, 0.0, demand)
+
+
+def orient(quantities: np.ndarray, stated: str | None, notes: list[str]) -> np.ndarray:
+    """Make issues positive. Raises ValueError if the signs leave their meaning open."""
+    negative = int((quantities < 0).sum())
+    positive = int(((quantities > 0) & np.isfinite(quantities)).sum())
+    if stated is None and negative > positive > 0:
+        fix = option("issues", "negative", "positive")
+        raise ValueError(
+            f"most quantities are negative. If those are the issues, remove any receipts; set {fix}"
+        )
+    if stated == "negative" or (stated is None and negative > 1 and not positive):
+        notes.append("Negative quantities were read as issues.")
+        return np.where(np.isfinite(quantities), 0.0 - quantities, quantities)
+    return quantities
+
+
+def net_returns(demand: np.ndarray, parts: Sequence[str], notes: list[str]) -> np.ndarray:
+    """Take each return off the latest issues before it, so that no period is negative."""
+    rows = np.flatnonzero((demand < 0).any(axis=1))
+    if not len(rows):
+        return demand
+    block, owed = demand[rows], np.zeros(len(rows))
+    for period in reversed(range(block.shape[1])):
+        seen = ~np.isnan(block[:, period])
+        net = np.round(block[seen, period] - owed[seen], 9)
+        block[seen, period], owed[seen] = np.maximum(net, 0), np.maximum(-net, 0)
+    demand = demand.copy()
+    demand[rows] = block
+    if owed.any():
+        names = listed(parts[row] for row in rows[owed > 0])
+        notes.append(f"Returns of {counted(owed.sum(), 'unit')} had no earlier issue ({names}).")
+    return demand

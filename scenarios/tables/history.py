@@ -1,0 +1,64 @@
+"""A demand history: what each part used in each period."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import InputError, Problem
+from ..units import spell_duration
+from .facts import Facts
+from .options import option
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History:
+    """`demand[part, period]`, with NaN where a part was not observed.
+
+    `summary` says in one line what was understood of the file, and `notes` what was assumed.
+    """
+
+    parts: tuple[str, ...]
+    demand: np.ndarray
+    labels: tuple[str, ...]
+    period: float | None  # days; None for a file that does not say
+    file: str = ""
+    summary: str = ""
+    notes: tuple[str, ...] = ()
+    facts: Facts = field(default_factory=dict)
+    fact_faults: dict[str, list[Problem]] = field(default_factory=dict)
+    covariates: dict[str, np.ndarray] = field(default_factory=dict)
+    has_sites: bool = False
+
+    def __repr__(self) -> str:
+        return f"<History of {self.summary}>"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per part and a column per period."""
+        import pandas as pd
+
+        return pd.DataFrame(self.demand, pd.Index(self.parts, name="part"), pd.Index(self.labels))
+
+    def known_period(self) -> float:
+        if self.period is None:
+            fix = option("period", '"1 month"')
+            raise InputError(
+                Problem(f"has no dates, so a period's length is unknown; set {fix}", self.file)
+            )
+        return self.period
+
+    def first(self, periods: int) -> "History":
+        return replace(
+            self,
+            demand=self.demand[:, :periods],
+            labels=self.labels[:periods],
+            covariates={name: values[:, :periods] for name, values in self.covariates.items()},
+        )
+
+    @property
+    def span(self) -> str:
+        length = f" of {spell_duration(self.period)}" if self.period else ""
+        return f"{len(self.labels):,} periods{length}, {self.labels[0]} to {self.labels[-1]}"
