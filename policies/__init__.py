@@ -1,0 +1,1 @@
+"""What to stock: rules, forecasts, demand distributions and exact formulas."""

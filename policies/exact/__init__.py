@@ -1,0 +1,1 @@
+"""Exact long-run results, and the levels that are optimal by them."""

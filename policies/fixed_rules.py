@@ -1,0 +1,45 @@
+"""Rules whose levels the user states."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from ..scenarios.fields import PositiveCount, Whole, refuse
+from ..scenarios.world import Point
+from .levels import Levels, base_stock_levels, lot_levels
+from .rule import Rule, Situation
+
+
+class BaseStock(Rule):
+    """Replace every unit that is used."""
+
+    level: Whole
+
+    def levels(self, point: Point, situation: Situation) -> Levels:
+        return base_stock_levels(self.level)
+
+
+class ReorderPoint(Rule):
+    """At or below the reorder point, order as many lots as it takes to get above it."""
+
+    reorder_point: Whole
+    quantity: PositiveCount
+
+    def levels(self, point: Point, situation: Situation) -> Levels:
+        return lot_levels(self.reorder_point, self.quantity)
+
+
+class MinMax(Rule):
+    """At or below min, order up to max."""
+
+    min: Whole
+    max: Whole
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min > self.max:
+            refuse([(("min",), f"{self.min} is above the max of {self.max}")])
+        return self
+
+    def levels(self, point: Point, situation: Situation) -> Levels:
+        return Levels(self.min, self.max)

@@ -1,0 +1,37 @@
+"""The levels that every built-in rule works by."""
+
+import math
+from typing import NamedTuple
+
+# Fractional quantities such as litres pick up rounding error; anything smaller is nothing.
+SLACK = 1e-7
+
+
+class Levels(NamedTuple):
+    """At or below `reorder_point`, order `lot`s until above it, or else up to `highest`."""
+
+    reorder_point: float
+    highest: float
+    lot: float = 0.0
+
+
+def base_stock_levels(level: float) -> Levels:
+    # The reorder point lies just below the level, so that half a litre is replaced too.
+    return Levels(level - 10 * SLACK, level)
+
+
+def lot_levels(reorder_point: float, lot: float) -> Levels:
+    return Levels(reorder_point, reorder_point + lot, lot)
+
+
+def order_quantity(position: float, reorder_point: float, highest: float, lot: float) -> float:
+    if position > reorder_point + SLACK:
+        return 0.0
+    if lot:
+        return lot * (math.floor((reorder_point - position + SLACK) / lot) + 1)
+    return float(max(0, math.ceil(highest - position - SLACK)))
+
+
+def as_sold(quantity: float, min_order: float, pack_size: float) -> float:
+    """The smallest order that the supplier takes and that covers `quantity`."""
+    return pack_size * math.ceil(max(quantity, min_order) / pack_size)
