@@ -1,0 +1,1 @@
+"""Machines that fail, wait for parts, and are maintained."""
