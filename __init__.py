@@ -1,0 +1,59 @@
+"""A discrete-event simulator for spare-parts inventory.
+
+    result = sparesim.run(sparesim.load("scenario.yaml"))
+
+The names in `__all__` are the public API. The subpackages are internal and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .scenarios.errors import InputError
+from .scenarios.version import VERSION
+
+if TYPE_CHECKING:
+    from .analysis.comparison import run
+    from .analysis.result import Result
+    from .analysis.sweep import Sweep, sweep
+    from .policies.custom import Policy, View
+    from .scenarios.fields import Duration, Rate, Share
+    from .simulator.loading import load
+    from .simulator.scenario import Scenario
+
+__version__ = VERSION
+__all__ = [
+    "Duration",
+    "InputError",
+    "Policy",
+    "Rate",
+    "Result",
+    "Scenario",
+    "Share",
+    "Sweep",
+    "View",
+    "load",
+    "run",
+    "sweep",
+]
+
+# Imported on first use, so that the command line starts without NumPy and pandas.
+_HOMES = {
+    "analysis.comparison": ["run"],
+    "analysis.result": ["Result"],
+    "analysis.sweep": ["Sweep", "sweep"],
+    "policies.custom": ["Policy", "View"],
+    "scenarios.fields": ["Duration", "Rate", "Share"],
+    "simulator.loading": ["load"],
+    "simulator.scenario": ["Scenario"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f".{home}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

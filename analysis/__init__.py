@@ -1,0 +1,1 @@
+"""What it means: costs, statistics, optimisation, backtests, papers, charts and the report."""

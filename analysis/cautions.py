@@ -1,0 +1,54 @@
+"""Reasons to doubt a result that show only once it has been run."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..scenarios.errors import listed
+from .ledger import Ledger
+
+_FEW = 10
+
+
+def cautions(ledger: Ledger) -> Iterator[str]:
+    scenario, names = ledger.scenario, ledger.names
+    values = ledger.per_replication()
+    shortage_cost = sum(
+        values[..., names.index(name)] for name in ("penalty_cost", "expedite_cost")
+    )
+    if "downtime_waiting" in names:
+        shortage_cost = (
+            shortage_cost
+            + values[..., names.index("downtime_waiting")]
+            * values[..., names.index("downtime_cost")]
+        )
+    is_priced = any(
+        point.costs.stockout
+        or (point.costs.backorder and point.when_out != "lose")
+        or point.when_out == "expedite"
+        for case in scenario.cases
+        for point in case.world.points.values()
+    ) or any(
+        f.downtime_cost or f.shutdown_cost
+        for case in scenario.cases
+        for f in case.world.equipment.values()
+    )
+    if not is_priced and len(scenario.cases) > 1 and ledger.total_costs().any():
+        yield (
+            "A shortage costs nothing in this scenario, so less stock always looks cheaper."
+            " Weigh the service too."
+        )
+    if is_priced and ledger.count > 1:
+        seen = (np.asarray(shortage_cost) > 0).sum(axis=0)
+        rare = (seen < _FEW) & (seen < ledger.count / 2)
+        # It matters only where the policy might be chosen.
+        costs = ledger.total_costs().mean(axis=0)
+        if doubtful := [
+            scenario.policies[index]
+            for index in np.flatnonzero(rare & (costs <= 1.1 * costs.min()))
+        ]:
+            yield (
+                f"Under {listed(doubtful)}, fewer than {_FEW} replications met a costly"
+                " shortage. A rare, dear one"
+                " may be missing from the cost and its interval; run more replications."
+            )

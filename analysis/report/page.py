@@ -1,0 +1,173 @@
+"""A page of blocks that can be shown in a terminal, a notebook or a browser."""
+
+import base64
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...scenarios.errors import printable
+from ...scenarios.version import VERSION
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+WIDTH = 80
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    style: str = ""  # headline, note or warning
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are text. Figures are set right, and the columns in `text_columns` left."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: Sequence[int] = (0,)
+    marked: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    draw: Callable[[], "Figure"]
+    description: str
+
+    @property
+    def source(self) -> str:
+        from ..charts.style import to_svg
+
+        return "data:image/svg+xml;base64," + base64.b64encode(to_svg(self.draw())).decode()
+
+
+Block = Heading | Paragraph | Code | Table | Chart
+
+
+@dataclass
+class Page:
+    title: str
+    subtitle: str = ""
+    blocks: list[Block] = field(default_factory=list)
+
+    def add(self, *blocks: Block | None) -> None:
+        self.blocks += [
+            block for block in blocks if block and not (isinstance(block, Table) and not block.rows)
+        ]
+
+    def with_warnings(self, warnings: Sequence[str]) -> "Page":
+        """With the warnings under the opening paragraphs, where they cannot be missed."""
+        opening = next(
+            (i for i, block in enumerate(self.blocks) if not isinstance(block, Paragraph)),
+            len(self.blocks),
+        )
+        added: list[Block] = [Paragraph(warning, "warning") for warning in warnings]
+        return Page(
+            self.title, self.subtitle, self.blocks[:opening] + added + self.blocks[opening:]
+        )
+
+    def to_html(self) -> str:
+        return self._render("page.html")
+
+    def to_fragment(self) -> str:
+        """For showing inside another page."""
+        return self._render("blocks.html")
+
+    def _render(self, template: str) -> str:
+        import jinja2
+
+        loader = jinja2.FileSystemLoader(Path(__file__).parent)
+        templates = jinja2.Environment(
+            loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
+        )
+        blocks = [(type(block).__name__, block) for block in self.blocks]
+        return templates.get_template(template).render(page=self, blocks=blocks, version=VERSION)
+
+    def print_to(self, console: Any) -> None:
+        """Charts are left out. Text goes in as `Text`, so that `[red]` in a name is not markup."""
+        from rich.text import Text
+
+        console.print(Text(printable(self.title), style="bold"))
+        if self.subtitle:
+            console.print(Text(printable(self.subtitle), style="dim"))
+        previous = None
+        for block in self.blocks:
+            follows_on = isinstance(previous, Heading) or (
+                isinstance(previous, Paragraph)
+                and previous.style == "headline"
+                and isinstance(block, Paragraph)
+            )
+            if not isinstance(block, Chart):
+                console.print("" if follows_on else "\n", end="")
+                console.print(_for_terminal(block, console.width))
+                previous = block
+
+    def to_text(self) -> str:
+        from rich.console import Console
+
+        text = io.StringIO()
+        self.print_to(Console(file=text, width=WIDTH, color_system=None, force_jupyter=False))
+        return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+def _for_terminal(block: Heading | Paragraph | Code | Table, room: int) -> Any:
+    from rich import box
+    from rich.table import Table as RichTable
+    from rich.text import Text
+
+    if isinstance(block, Code):
+        return Text("\n".join(map(printable, block.text.splitlines())))
+    if not isinstance(block, Table):
+        style = "headline" if isinstance(block, Heading) else block.style
+        return Text(printable(block.text), style={"headline": "bold", "note": "dim"}.get(style, ""))
+    table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for index, (name, width) in enumerate(zip(block.header, _widths(block, room), strict=True)):
+        side = "left" if index in block.text_columns else "right"
+        table.add_column(Text(printable(name)), justify=side, overflow="fold", width=width)
+    for number, row in enumerate(block.rows):
+        table.add_row(
+            *(Text(printable(cell)) for cell in row), style="bold" if number in block.marked else ""
+        )
+    return table
+
+
+def _widths(table: Table, room: int) -> list[int]:
+    """When room is short, headers wrap first and then text.
+
+    A figure is split only as a last resort.
+    """
+    from rich.cells import cell_len
+
+    def widest(texts: Sequence[str]) -> int:
+        return max(1, *(cell_len(printable(text)) for text in ["", *texts]))
+
+    columns = list(zip(table.header, *table.rows, strict=True))
+    widths = [widest(column) for column in columns]
+    whole_cells = [widest([*column[0].split(), *column[1:]]) for column in columns]
+    whole_words = [widest(" ".join(column).split()) for column in columns]
+    wrapped = [min(w, 12) if i in table.text_columns else w for i, w in enumerate(whole_cells)]
+    for floors in (
+        whole_cells,
+        wrapped,
+        [min(pair) for pair in zip(wrapped, whole_words, strict=True)],
+        [3] * len(widths),
+    ):
+        while sum(widths) + 2 * (len(widths) - 1) > room:
+            slack = [width - floor for width, floor in zip(widths, floors, strict=True)]
+            if max(slack) <= 0:
+                break
+            widths[slack.index(max(slack))] -= 1
+    return widths

@@ -1,0 +1,73 @@
+"""Figures as people read them."""
+
+import math
+
+
+def number(value: float, like: float | None = None) -> str:
+    """Three or four significant digits, or the decimals that `like` would get."""
+    if math.isnan(value):
+        return "-"
+    size = abs(value if like is None else like)
+    if size >= 1e12 or 0 < size < 1e-4:
+        return f"{value:.3g}"
+    decimals = (
+        0
+        if size >= 1000 or size == 0
+        else 1
+        if size >= 100
+        else 2
+        if size >= 1
+        else 2 - math.floor(math.log10(size))
+    )
+    return f"{value + 0.0:,.{decimals}f}"
+
+
+def short(value: float) -> str:
+    """For an axis: 1.2M, 350k."""
+    for size, letter in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= (size if size > 1e3 else 1e4):
+            return f"{value / size:.6g}{letter}"
+    return f"{value:,.6g}"
+
+
+def money(value: float, currency: str) -> str:
+    return f"{currency} {number(value)}".strip()
+
+
+def percent_decimals(share: float) -> int:
+    """Enough that a share short of 100% is not rounded up to it."""
+    gap = 1 - share
+    return min(7, max(1, -math.floor(math.log10(gap)) - 1)) if 0 < gap < 0.01 else 1
+
+
+def percent(share: float) -> str:
+    if math.isnan(share):
+        return "-"
+    return f"{share:.0%}" if share in (0, 1) else f"{100 * share:.{percent_decimals(share)}f}%"
+
+
+def plus_minus(mean: float, low: float, high: float, is_share: bool = False) -> str:
+    """A value with the larger half of its interval, if it has one."""
+    half = max(high - mean, mean - low)
+    if is_share:
+        if not half > 0:
+            return percent(mean)
+        if mean == 1:
+            return f"100% (≥{math.floor(1000 * low) / 10:g})"
+        decimals = max(percent_decimals(mean), 2 if half < 0.0005 else 1)
+        return f"{100 * mean:.{decimals}f}% ±{max(100 * half, 10.0**-decimals):.{decimals}f}"
+    if not half > 0:
+        return number(mean)
+    like = max(abs(mean), half)
+    shown = number(half, like)
+    return f"{number(mean, like)} ±{shown if float(shown.replace(',', '')) else f'{half:.1g}'}"
+
+
+def about(count: float) -> int:
+    """Rounded up to two significant digits."""
+    step = 10 ** max(0, math.floor(math.log10(max(count, 1))) - 1)
+    return math.ceil(count / step) * step
+
+
+def joined(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,0 +1,1 @@
+"""How a person drives it: the command line and the browser lab."""
