@@ -58,7 +58,12 @@ def _decode_unstated(data: bytes, name: str, note: Callable[[str], None]) -> str
             return data.decode(encoding)
     try:
         return data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        text = data.decode("utf-8", "replace")
+        damaged = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) >= 3 * damaged:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(Problem("has a damaged character; retype it", name, line)) from None
         encoding = _guess_code_page(data)
     note(f"{name} is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8.")
     return data.decode(encoding)

@@ -55,3 +55,10 @@ policies:
     parts: {Part1: {level: 14}, Part2: {level: 7}, Part3: {level: 10}, Part4: {level: 9},
             Part5: {level: 7}, Part6: {level: 3}, Part7: {level: 9}, Part8: {level: 20},
             Part9: {level: 13}, Part10: {level: 7}}
+  # Demand for eight of the ten parts more than doubles over the five years. This policy
+  # has no hindsight: it forecasts each week from the removals so far, and buys to suit.
+  forecast-led:
+    type: service_level
+    target: 96%
+    forecast: auto
+    review: 1 week

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import InputError, Problem, counted, listed
-from .dates import read_label, whole_number
+from .dates import is_year, read_label
 from .grid import BLANK, Grid, read_grids
 from .headers import Header, is_total
-from .numbers import is_number
+from .numbers import is_number, is_placeholder
 from .options import TableOptions, option
 
 Found = TypeVar("Found")
@@ -55,7 +55,8 @@ def candidate_tables(grid: Grid) -> Iterator[Table]:
 
 def _is_header_layer(grid: Grid, row: int, last: int) -> bool:
     is_title = not grid.codes[row, 1:].any()
-    return not is_title and grid.lines[last] - grid.lines[row] == last - row
+    is_figures = any(is_number(cell) and not is_year(cell) for cell in grid.row(row)[:200])
+    return not (is_title or is_figures) and grid.lines[last] - grid.lines[row] == last - row
 
 
 def _table(grid: Grid, rows: list[int]) -> Table:
@@ -69,7 +70,7 @@ def _spread_years(cells: list[Any]) -> list[Any]:
     spread, year = [], ""
     for cell in cells:
         if cell != "":
-            year = cell if 1900 <= (whole_number(cell) or 0) <= 2200 else ""
+            year = cell if is_year(cell) else ""
         spread.append(year or cell)
     return spread
 
@@ -82,7 +83,7 @@ def with_unit_rows(table: Table, key: int, figures: list[int]) -> Table:
         has_words = any(cells[column] != "" for column in figures)
         if any(map(_is_data, cells)) or not (has_words or cells[key] == ""):
             break
-        if any(str(cells[column]).lower() in ("-", "na", "n/a") for column in figures):
+        if cells[key] != "" and all(is_placeholder(cells[column]) for column in figures):
             break
         headers = [
             Header((*header.layers, cell) if cell != "" else header.layers)
@@ -99,7 +100,7 @@ def data_rows(table: Table, keys: list[int]) -> np.ndarray:
     labelled = body[:, sorted({0, *keys})]
     totals = [code for code in np.unique(labelled) if is_total(grid.cells[code])]
     is_sum = np.isin(labelled, totals).any(axis=1)
-    is_repeat = (body == grid.codes[table.header_row]).all(axis=1)
+    is_repeat = (body == grid.codes[table.header_row]).all(axis=1) & (table.header_row >= 0)
     is_remark = np.zeros(len(body), dtype=bool)
     for index in np.flatnonzero(np.count_nonzero(body, axis=1) == 1)[-1000:]:
         text = grid.cells[body[index].max()]
@@ -116,7 +117,7 @@ def data_rows(table: Table, keys: list[int]) -> np.ndarray:
 
 
 def _reads_as_remark(text: str, trailing: bool, width: int) -> bool:
-    if re.match(r"# |[-=_*]{3}", text):
+    if re.match(r"# |[-=_*`]{3}", text):
         return True
     is_prose = len(text.split()) > 2 or ": " in text or re.search(r"\d+ (rows|records)", text)
     return trailing and not _is_data(text) and bool(is_prose or width == 1)
@@ -125,7 +126,7 @@ def _reads_as_remark(text: str, trailing: bool, width: int) -> bool:
 def check_nothing_spills(table: Table, rows: np.ndarray) -> None:
     """A few figures right of the last header mean that a separator has split a cell."""
     grid, last = table.grid, len(table.headers) - 1
-    if grid.separator and not table.headers[last].layers:
+    if grid.separator and last and not table.headers[last].layers:
         spilt = rows[grid.codes[rows, last] != BLANK]
         if len(spilt) and is_number(grid.cells[grid.codes[spilt[0], last]]):
             message = (

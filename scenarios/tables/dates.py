@@ -136,6 +136,10 @@ def whole_number(cell: Any) -> int | None:
     return int(match[1]) if match else None
 
 
+def is_year(cell: Any) -> bool:
+    return 1900 <= (whole_number(cell) or 0) <= 2200
+
+
 def read_stamps(cells: Sequence[Any], header: str, order: str | None) -> list[Stamp | None]:
     """Read labels that belong together, so that one can settle how the others are meant."""
     if numbered := _read_numbers(cells, header):

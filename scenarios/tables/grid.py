@@ -20,7 +20,7 @@ from .options import TableOptions
 
 BLANK = 0
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_INVISIBLE = re.compile("[\u200b-\u200d\u2060\ufeff]")
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ class Grid:
 def as_name(cell: Any) -> str:
     """A cell as a name. Workbooks hold the part number 7 as 7.0."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def paths_among(*sources: Any) -> tuple[Path, ...]:
+    return tuple(Path(source) for source in sources if isinstance(source, str | Path))
 
 
 class _Codebook(dict[Any, int]):
@@ -218,6 +222,7 @@ def _from_pandas(table: Any) -> Grid:
         table = table.to_frame(table.name or "demand")
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"expected a file name or a pandas table, not {type(table).__name__}")
+    table = table.set_axis(pd.Index(list(table.columns), dtype=object, tupleize_cols=False), axis=1)
     if table.index.names != [None] or not pd.api.types.is_integer_dtype(table.index):
         table = table.reset_index(
             names=[name or "" for name in table.index.names], allow_duplicates=True

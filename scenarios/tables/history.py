@@ -1,6 +1,7 @@
 """A demand history: what each part used in each period."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -32,6 +33,7 @@ class History:
     fact_faults: dict[str, list[Problem]] = field(default_factory=dict)
     covariates: dict[str, np.ndarray] = field(default_factory=dict)
     has_sites: bool = False
+    paths: tuple[Path, ...] = ()  # the files that it came from
 
     def __repr__(self) -> str:
         return f"<History of {self.summary}>"

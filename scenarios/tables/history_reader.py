@@ -12,7 +12,7 @@ from . import cleaning
 from .body import Table, check_nothing_spills, data_rows, read_only_sheet
 from .dates import AmbiguousDateError, read_label, read_stamps, whole_number
 from .facts import fact_columns, part_names, read_facts
-from .grid import BLANK, as_name
+from .grid import BLANK, as_name, paths_among
 from .headers import column_named, is_total, words
 from .history import History
 from .layouts import Layout, find_layout
@@ -64,6 +64,7 @@ def read_history(
         figures.timeline.period,
         table.grid.file,
         has_sites="site" in roles,
+        paths=paths_among(source),
     )
     if "part" in roles:
         facts, faults = read_facts(
@@ -155,6 +156,9 @@ def _from_list(
     if "quantity" not in layout.roles:
         table.notes.append("There is no quantity column, so each row counts as one unit.")
         values = np.ones((len(rows), 1))
+    if (empty := np.isnan(values[:, 0])).any():
+        lines = listed(table.grid.lines[rows[empty]].tolist())
+        table.notes.append(f"There is no quantity on line {lines}.")
     dates = len(np.unique(table.grid.codes[rows, layout.roles["date"]]))
     # A table that writes out its zeros, or every part on every date, has a row per period.
     is_panel = (values == 0).mean() > 0.05 or (len(parts) > 1 and len(rows) == dates * len(parts))

@@ -1,13 +1,14 @@
 """Recognise how a history is laid out: a list of issues, a column per part, or a row per part."""
 
 import itertools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import Problem, listed
 from .body import NotThisTableError, Table, candidate_tables, with_unit_rows
-from .dates import is_date, read_label, whole_number
+from .dates import is_date, is_year, read_label, whole_number
 from .grid import Grid, as_name
 from .headers import PART_FACTS, Header, find_roles, is_total, one_each, words
 from .numbers import is_number, is_placeholder
@@ -83,7 +84,9 @@ def _holds_figures(table: Table, column: int) -> bool:
 def _period_label(header: Header) -> Any:
     if any(map(is_total, header.layers)):
         return None
-    return next((text for text in (header.label, *header.layers[::-1]) if is_date(text)), None)
+    # Without a year among them, a name and the figure below it could pass for a date: "M1 12".
+    has_year = any(is_year(layer) for layer in header.layers)
+    return next((x for x in (*[header.label] * has_year, *header.layers[::-1]) if is_date(x)), None)
 
 
 def _dated_rows(table: Table, options: TableOptions) -> Layout | None:
@@ -186,7 +189,7 @@ def _guessed_list(table: Table, options: TableOptions) -> Layout | None:
         return None
     roles = _roles(table, options, _LIST_ROLES) if not options.columns else {}
     free = [column for column in columns if column not in roles.values()]
-    dates = [column for column in free if table.mostly(column, is_date)]
+    dates = [column for column in free if table.mostly(column, _is_date_or_packed)]
     numbers = [column for column in free if column not in dates and table.mostly(column, is_number)]
     names = [column for column in free if column not in dates + numbers and table.sample(column)]
     for role, found in (("date", dates), ("quantity", numbers), ("part", names)):
@@ -195,6 +198,10 @@ def _guessed_list(table: Table, options: TableOptions) -> Layout | None:
                 return None
             roles[role] = found[0]
     return Layout("list", table, roles) if table.mostly(roles["quantity"], is_number) else None
+
+
+def _is_date_or_packed(cell: Any) -> bool:
+    return is_date(cell) or bool(re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", as_name(cell)))
 
 
 def _is_period_column(table: Table, column: int, distinct: bool = False) -> bool:
@@ -207,10 +214,15 @@ def _is_period_column(table: Table, column: int, distinct: bool = False) -> bool
 
 
 def _columns_by_period(table: Table, options: TableOptions) -> Layout | None:
-    leading = range(min(3, len(table.headers)))
-    found = [column for column in leading if _is_period_column(table, column)]
+    last = len(table.headers) - 1
+    likely = [i for i, h in enumerate(table.headers) if i < 3 or i == last or h.label[:1].isalpha()]
+    found = [
+        column for column in likely[:200] + likely[200:][-1:] if _is_period_column(table, column)
+    ]
     if "date" in options.columns and _has(table, options, "date"):
         found = [_roles(table, options, ("date",))["date"]]
+    if not options.layout and _has(table, options, "part") and len(table.headers) == 3:
+        return None
     if not found or any(is_date(layer) for layer in table.headers[found[0]].layers):
         return None
     dated = [column for column in found if table.mostly(column, is_date)]
@@ -270,7 +282,9 @@ def _looks_like_list(table: Table, roles: dict[str, int], texts: list[int]) -> b
     periods = table.sample(roles["date"]) if "date" in roles else []
     is_named = any(header.rank("quantity") is not None for header in table.headers)
     has_names = any(2 * len(table.sample(column)) > len(periods) for column in texts)
-    repeats = len(set(periods)) < 0.9 * len(periods) and not any(map(_is_month_name, periods[:1]))
+    repeats = len(set(periods)) < 0.9 * len(periods) - 1 and not any(
+        map(_is_month_name, periods[:1])
+    )
     return has_names or repeats or (is_named and not texts)
 
 

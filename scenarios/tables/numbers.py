@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def readings(cell: Any) -> tuple[float | None, float | None]:
         return (float(cell), float(cell)) if math.isfinite(cell) else (None, None)
     if not isinstance(cell, str) or len(cell) > 40:
         return None, None
-    text = _DECORATION.sub("", cell.lower()).replace("\u2212", "-")
+    text = _DECORATION.sub("", unicodedata.normalize("NFKC", cell).lower()).replace("\u2212", "-")
     signed = re.fullmatch(r"\((.+)\)|[-\u2013](.+)|(.+)-", text)
     sign, text = (-1, signed[signed.lastindex or 0]) if signed else (1, text.removeprefix("+"))
 
