@@ -10,8 +10,9 @@ from ..scenarios.errors import unknown
 from ..scenarios.fields import MISSING, Context, Fault, faults_of
 from ..scenarios.world import Key, Point
 from ..scenarios.yaml_text import KeyPath
-from .custom import CustomRule, custom_rule, instance_from, settings_model
-from .plugins import Plugins, explain
+from .custom import CustomRule, custom_rule
+from .parameters import set_up
+from .plugins import Plugins
 from .registry import RULES
 from .rule import Control, Rule, Situation
 
@@ -27,7 +28,6 @@ class PolicyReader:
         self._context = replace(context, plugins=plugins)
         self._plugins = plugins
         self._rules: dict[str, Rule | CustomRule] = {}
-        self._models: dict[type, Any] = {}
 
     def faults_as_written(self) -> Iterator[Fault]:
         """What is wrong whichever stock points there turn out to be."""
@@ -137,15 +137,7 @@ class PolicyReader:
             cls = self._plugins.find("policy", kind)
         if cls is None:
             raise ValueError(unknown("policy type", kind, known) + " (load your own with --plugin)")
-        try:
-            if cls not in self._models:
-                self._models[cls] = settings_model(cls, Rule)
-            settings = self._models[cls].model_validate(parameters, context=self._context)
-            return custom_rule(instance_from(cls, settings), settings)
-        except ValidationError:
-            raise
-        except Exception as error:
-            raise ValueError(f"{cls.__name__} cannot be set up: {explain(error)}") from error
+        return custom_rule(*set_up(cls, parameters, Rule, self._context))
 
 
 def _may_be_overridden(fault: Fault) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from ..scenarios.errors import listed
 from ..scenarios.world import Key, Point
 from .forecast_led import ForecastLed, ForecastPlan, LevelSetter
+from .forecasting import classes
 from .forecasting.forecast import Forecast
 from .forecasting.registry import MethodField, default_method
 from .forecasting.tracker import Prior
@@ -100,6 +101,11 @@ class ForecastRule(Rule):
             situation.warnings.append(
                 f"The forecast starts from nothing for {names}."
                 " Set 'train' under demand to let it learn from the first periods of the history."
+            )
+        drifting = ~np.isnan(classes.drift(past))
+        if names := listed(p.label for p, drifts in zip(points, drifting, strict=True) if drifts):
+            situation.warnings.append(
+                f"Demand drifts within the history of {names}, so its older periods may mislead."
             )
         tracker = (self.forecast or default_method()).begin(past, prior)
         if self.needs_past_windows:

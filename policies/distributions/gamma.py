@@ -17,9 +17,10 @@ class Gamma(DemandDistribution):
 
     def exceeds(self, level: ArrayLike) -> np.ndarray:
         varies, shape, scale = self._shape_and_scale()
-        return np.where(
-            varies, special.gammaincc(shape, np.maximum(level, 0) / scale), self.mean > level
-        )
+        # With a tiny shape nearly all the mass lies below the smallest float, and so counts as
+        # zero.
+        at = np.where(np.asarray(level) < 0, 0.0, np.maximum(level, 1e-300))
+        return np.where(varies, special.gammaincc(shape, at / scale), self.mean > level)
 
     def shortage(self, level: ArrayLike) -> np.ndarray:
         varies, shape, scale = self._shape_and_scale()

@@ -82,6 +82,11 @@ def _rows_of(value: Any, rows: np.ndarray) -> Any:
 class Method(Model):
     """A method's settings. Whatever `begin` tunes on the history then stays as it is."""
 
+    @property
+    def parts_at_once(self) -> int:
+        """How many parts' distributions can be worked out together in little memory."""
+        return 20_000
+
     def begin(self, history: np.ndarray, prior: Prior) -> Tracker:
         raise NotImplementedError
 
