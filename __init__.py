@@ -13,9 +13,16 @@ from .scenarios.version import VERSION
 
 if TYPE_CHECKING:
     from .analysis.comparison import run
+    from .analysis.fitting import fit
+    from .analysis.forecasts.forecasting import compare_forecasts, forecast
+    from .analysis.histories import read_history
     from .analysis.result import Result
     from .analysis.sweep import Sweep, sweep
+    from .policies.big_bang import big_bang_big_crunch
     from .policies.custom import Policy, View
+    from .policies.demand import expected_removals, lead_time_demand
+    from .policies.forecasting.custom import Forecaster
+    from .policies.forecasting.regression import fit_glm
     from .scenarios.fields import Duration, Rate, Share
     from .simulator.loading import load
     from .simulator.scenario import Scenario
@@ -23,6 +30,7 @@ if TYPE_CHECKING:
 __version__ = VERSION
 __all__ = [
     "Duration",
+    "Forecaster",
     "InputError",
     "Policy",
     "Rate",
@@ -31,7 +39,15 @@ __all__ = [
     "Share",
     "Sweep",
     "View",
+    "big_bang_big_crunch",
+    "compare_forecasts",
+    "expected_removals",
+    "fit",
+    "fit_glm",
+    "forecast",
+    "lead_time_demand",
     "load",
+    "read_history",
     "run",
     "sweep",
 ]
@@ -39,9 +55,16 @@ __all__ = [
 # Imported on first use, so that the command line starts without NumPy and pandas.
 _HOMES = {
     "analysis.comparison": ["run"],
+    "analysis.fitting": ["fit"],
+    "analysis.forecasts.forecasting": ["compare_forecasts", "forecast"],
+    "analysis.histories": ["read_history"],
     "analysis.result": ["Result"],
     "analysis.sweep": ["Sweep", "sweep"],
+    "policies.big_bang": ["big_bang_big_crunch"],
     "policies.custom": ["Policy", "View"],
+    "policies.demand": ["expected_removals", "lead_time_demand"],
+    "policies.forecasting.custom": ["Forecaster"],
+    "policies.forecasting.regression": ["fit_glm"],
     "scenarios.fields": ["Duration", "Rate", "Share"],
     "simulator.loading": ["load"],
     "simulator.scenario": ["Scenario"],

@@ -1,6 +1,6 @@
 """What the results of all commands have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ class Outcome:
 
     warnings: list[str]
     _table_file = "results.csv"
+    _inputs: Sequence[Path] = ()  # files that saving must not overwrite
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -32,10 +33,6 @@ class Outcome:
 
     def _other_files(self) -> dict[str, str | bytes]:
         return {}
-
-    def _inputs(self) -> Iterable[Path]:
-        """Files that saving must not overwrite."""
-        return ()
 
     def to_csv(self) -> str:
         return to_csv(self.table)
@@ -58,7 +55,7 @@ class Outcome:
             **extra,
             "report.html": self.to_html(),
         }
-        write_files(folder, files, self._inputs())
+        write_files(folder, files, self._inputs)
         return folder / "report.html"
 
     def __repr__(self) -> str:

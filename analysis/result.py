@@ -32,6 +32,7 @@ class Result(Outcome):
     def __init__(self, ledger: Ledger, warnings: Sequence[str] = ()) -> None:
         self._ledger = ledger
         self.scenario: Scenario = ledger.scenario
+        self._inputs = inputs_of(self.scenario)
         self.warnings: list[str] = [*self.scenario.warnings, *warnings, *cautions(ledger)]
 
     @cached_property
@@ -131,9 +132,6 @@ class Result(Outcome):
             "replications.csv": to_csv(self.replications),
             **resolved_scenario(self.scenario.with_run_settings(self._ledger.count)),
         }
-
-    def _inputs(self) -> list[Path]:
-        return inputs_of(self.scenario)
 
     def _json_fields(self) -> dict[str, Any]:
         return {

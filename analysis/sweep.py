@@ -34,7 +34,7 @@ class Sweep(Outcome):
     ) -> None:
         self._scenario, self._paths, self.results = scenario, list(paths), results
         found = dict.fromkeys(warning for result in results.values() for warning in result.warnings)
-        self.warnings = []
+        self.warnings, self._inputs = [], inputs_of(scenario)
         for warning in found:
             where = [
                 ", ".join(values)
@@ -104,9 +104,6 @@ class Sweep(Outcome):
         from .charts.style import to_png
 
         return {"sweep.png": to_png(self.plot()), **resolved_scenario(self._scenario)}
-
-    def _inputs(self) -> list[Path]:
-        return inputs_of(self._scenario)
 
 
 def sweep(

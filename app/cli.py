@@ -11,7 +11,7 @@ import typer
 
 from ..scenarios.errors import InputError
 from ..scenarios.version import VERSION
-from . import scenario_commands
+from . import history_commands, scenario_commands
 from .terminal import WarningPrinter, say
 
 app = typer.Typer(
@@ -24,6 +24,8 @@ app = typer.Typer(
 for command in (
     scenario_commands.run,
     scenario_commands.sweep,
+    history_commands.forecast,
+    history_commands.fit,
     scenario_commands.check,
     scenario_commands.examples,
     scenario_commands.new,

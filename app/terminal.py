@@ -137,19 +137,23 @@ def check_out(out: Path | None) -> None:
         check_folder(out)
 
 
-def deliver(outcome: "Outcome", form: Format, out: Path | None, **saving: Any) -> None:
-    """Print first, so that a failure to save does not lose the result."""
-    if form is Format.TABLE:
+def _print(outcome: "Outcome", form: Format) -> None:
+    if form is not Format.TABLE:
+        sys.stdout.write(outcome.to_csv() if form is Format.CSV else outcome.to_json())
+    elif sys.stdout.isatty():
         from rich.console import Console
 
-        if sys.stdout.isatty():
-            outcome._summary_page().print_to(
-                Console(width=min(WIDTH, shutil.get_terminal_size().columns))
-            )
-        else:
-            print(outcome)
+        width = min(WIDTH, shutil.get_terminal_size().columns)
+        outcome._summary_page().print_to(Console(width=width))
     else:
-        sys.stdout.write(outcome.to_csv() if form is Format.CSV else outcome.to_json())
+        print(outcome)
     sys.stdout.flush()
-    if out is not None:
-        say(printable(str(outcome.save(out, **saving))), "Report")
+
+
+def deliver(outcome: "Outcome", form: Format, out: Path | None, **saving: Any) -> None:
+    """Neither a failure to save nor a closed pipe keeps the result from its other outlet."""
+    try:
+        _print(outcome, form)
+    finally:
+        if out is not None:
+            say(printable(str(outcome.save(out, **saving))), "Report")

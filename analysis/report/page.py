@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from ...scenarios.errors import printable
 from ...scenarios.version import VERSION
+from ..wording import number
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 WIDTH = 80
@@ -40,6 +42,25 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: Sequence[int] = (0,)
     marked: Sequence[int] = ()
+
+
+def frame_table(frame: "pd.DataFrame") -> Table:
+    """A pandas table as it is, with its figures rounded for reading."""
+    is_text = [dtype.kind not in "iuf" for dtype in frame.dtypes]
+    is_whole = [
+        not text and not (frame[name].dropna() % 1).any()
+        for name, text in zip(frame.columns, is_text, strict=True)
+    ]
+    rows = [
+        [
+            str(cell) if text else number(cell, like=0 if whole else None)
+            for cell, text, whole in zip(row, is_text, is_whole, strict=True)
+        ]
+        for row in frame.itertuples(index=False)
+    ]
+    return Table(
+        [str(name) for name in frame.columns], rows, [i for i, text in enumerate(is_text) if text]
+    )
 
 
 @dataclass(frozen=True)
@@ -137,9 +158,9 @@ def _for_terminal(block: Heading | Paragraph | Code | Table, room: int) -> Any:
     for index, (name, width) in enumerate(zip(block.header, _widths(block, room), strict=True)):
         side = "left" if index in block.text_columns else "right"
         table.add_column(Text(printable(name)), justify=side, overflow="fold", width=width)
-    for number, row in enumerate(block.rows):
+    for place, row in enumerate(block.rows):
         table.add_row(
-            *(Text(printable(cell)) for cell in row), style="bold" if number in block.marked else ""
+            *(Text(printable(cell)) for cell in row), style="bold" if place in block.marked else ""
         )
     return table
 

@@ -1,0 +1,1 @@
+"""Forecasts of a history, and how the methods compare on it."""
