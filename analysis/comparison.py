@@ -38,7 +38,7 @@ def run(
     With `precision`, such as "1%", replications are added until every policy's total cost is
     known to within that share of it. `progress` is called with the share of the work done.
     """
-    wanted = None if precision is None else _read_precision(precision)
+    wanted = None if precision is None else units.option_share("precision", precision, inside=True)
     scenario = prepared(scenario, _PILOT if wanted and replications is None else replications, seed)
     announce(scenario.warnings)
     result = compare(scenario, wanted, no_event_limit, progress)
@@ -77,16 +77,6 @@ def prepared(source: Any, replications: int | None = None, seed: int | None = No
     return (source if isinstance(source, Scenario) else load(source)).with_run_settings(
         replications, seed
     )
-
-
-def _read_precision(precision: float | str) -> float:
-    try:
-        share = units.share(precision)
-    except ValueError as error:
-        raise InputError(Problem(str(error), key="--precision")) from None
-    if not 0 < share < 1:
-        raise InputError(Problem("must lie between 0% and 100%, such as 1%", key="--precision"))
-    return share
 
 
 def _extend(ledger: Ledger, job: Job, count: int, progress: Progress | None) -> None:

@@ -11,7 +11,7 @@ import typer
 
 from ..scenarios.errors import InputError
 from ..scenarios.version import VERSION
-from . import history_commands, scenario_commands
+from . import history_commands, paper_commands, scenario_commands
 from .terminal import WarningPrinter, say
 
 app = typer.Typer(
@@ -26,6 +26,9 @@ for command in (
     scenario_commands.sweep,
     history_commands.forecast,
     history_commands.fit,
+    paper_commands.paper,
+    paper_commands.risk_table,
+    paper_commands.ledger,
     scenario_commands.check,
     scenario_commands.examples,
     scenario_commands.new,

@@ -45,14 +45,10 @@ def minimise_many(
         best = np.where(is_better[:, None], scattered[problems, winner], best)
         lowest = np.minimum(lowest, values[problems, winner])
         history.append(lowest)
-        # Half of the bang shrinks as 1/generation; the other half is finer, to polish the best
-        # point.
-        reach = (
-            np.geomspace(1, 1 / generation**1.5, population).clip(max=0.5 / generation**0.5)
-            * 2
-            / generation**0.5
-        )
-        bang = random.standard_normal((population, low.shape[-1])) * reach[:, None] / 2
+        # The bang has every scale at once: the widest escapes a valley, and the finest, which
+        # shrinks with the generations, polishes the best point.
+        reach = np.geomspace(0.3, 0.1 / generation**2, population)
+        bang = random.standard_normal((population, low.shape[-1])) * reach[:, None]
         scattered = np.clip(best[:, None, :] + (high - low) * bang, low, high)
     return best, np.array(history)
 

@@ -42,4 +42,4 @@ def expected_removals(
     """The removals of so many installed units in `running_time` each, in the unit of `mtbur`."""
     if not (np.asarray(mtbur) > 0).all():
         raise InputError("an MTBUR must be above zero")
-    return np.multiply(installed, running_time) / np.asarray(mtbur, dtype=float)
+    return np.asarray(installed) * np.asarray(running_time) / np.asarray(mtbur, dtype=float)

@@ -1,10 +1,11 @@
 """Rules whose levels the user states."""
 
+import math
 from typing import Self
 
 from pydantic import model_validator
 
-from ..scenarios.fields import PositiveCount, Whole, refuse
+from ..scenarios.fields import Positive, PositiveCount, Whole, refuse
 from ..scenarios.world import Point
 from .levels import Levels, base_stock_levels, lot_levels
 from .rule import Rule, Situation
@@ -43,3 +44,20 @@ class MinMax(Rule):
 
     def levels(self, point: Point, situation: Situation) -> Levels:
         return Levels(self.min, self.max)
+
+
+class Budget(Rule):
+    """At or below the reorder point, spend a set sum on as many units as it buys (Oke et al. 2015)."""
+
+    reorder_point: Whole
+    budget: Positive
+
+    def levels(self, point: Point, situation: Situation) -> Levels:
+        if not 0 < point.unit_cost <= self.budget:
+            raise ValueError(f"the budget must buy at least one {point.part}, which needs a unit_cost")
+        return lot_levels(self.reorder_point, units_for(self.budget, point.unit_cost))
+
+
+def units_for(budget: float, unit_cost: float) -> int:
+    """A price is itself rounded, so a hundred-thousandth over the budget does not lose a unit."""
+    return math.floor(budget / unit_cost * (1 + 1e-5))

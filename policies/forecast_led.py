@@ -26,6 +26,7 @@ class ServiceTargets:
     target: float
     measure: str
     family: str
+    is_squared: bool  # the variance grows with the square of the window, as in Ekin (2022)
     window: np.ndarray
     window_variance: np.ndarray
     review: np.ndarray
@@ -39,6 +40,8 @@ class ServiceTargets:
         return replace(self, **{k: v[rows] for k, v in values.items() if isinstance(v, np.ndarray)})
 
     def levels(self, forecast: Forecast) -> np.ndarray:
+        if self.is_squared:
+            forecast = replace(forecast, variance=forecast.variance * self.window)
         wanted = np.maximum(self.lot, np.round(self.lot_scale * np.sqrt(forecast.rate)))
         as_sold = self.pack_size * np.ceil(np.maximum(wanted, self.min_order) / self.pack_size)
         lot = np.where(self.lot > 0, as_sold, 0.0)

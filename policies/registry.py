@@ -1,6 +1,7 @@
 """The rules that a scenario can name as a policy's `type`."""
 
-from .fixed_rules import BaseStock, MinMax, ReorderPoint
+from .fixed_rules import BaseStock, Budget, MinMax, ReorderPoint
+from .risk_table import RiskTable
 from .rule import Rule
 from .service_level import ServiceLevel
 
@@ -9,4 +10,6 @@ RULES: dict[str, type[Rule]] = {
     "reorder_point": ReorderPoint,
     "min_max": MinMax,
     "service_level": ServiceLevel,
+    "budget": Budget,
+    "risk_table": RiskTable,
 }

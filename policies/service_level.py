@@ -42,6 +42,8 @@ class ServiceLevel(ForecastRule):
         int | str, PlainValidator(_read_quantity), described("A number, or eoq")
     ] = 0
 
+    variance_scaling: Annotated[str, one_of("linear", "square")] = "linear"
+
     @property
     def needs_past_windows(self) -> bool:
         return self.distribution == "empirical"
@@ -62,6 +64,7 @@ class ServiceLevel(ForecastRule):
             self.target,
             self.measure,
             self.distribution,
+            is_squared=self.variance_scaling == "square",
             window=np.array([time.mean for time in times]) / period,
             window_variance=np.array([time.variance for time in times]) / period**2,
             review=np.array([time.review for time in times]) / period,

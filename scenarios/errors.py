@@ -1,9 +1,11 @@
 """Bad input and warnings, worded for the person who has to act on them."""
 
+import contextlib
+import contextvars
 import difflib
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 MOST_PROBLEMS_SHOWN = 50
@@ -82,7 +84,20 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     return f"{head}; choose from {listed(known, 30)}" if known else f"{head}; none is defined"
 
 
+_is_silenced = contextvars.ContextVar("is_silenced", default=False)
+
+
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """For a caller that makes many runs, and reports their warnings itself."""
+    token = _is_silenced.set(True)
+    try:
+        yield
+    finally:
+        _is_silenced.reset(token)
+
+
 def announce(warnings: Iterable[str]) -> None:
     """Send warnings to the `sparesim` logger, which writes to standard error by default."""
-    for warning in warnings:
+    for warning in () if _is_silenced.get() else warnings:
         logging.getLogger("sparesim").warning(printable(warning))

@@ -4,7 +4,7 @@ import math
 import re
 
 from . import limits
-from .errors import quoted, unknown
+from .errors import InputError, Problem, quoted, unknown
 
 YEAR = 365.0
 MONTH = YEAR / 12
@@ -75,6 +75,17 @@ def share(value: object) -> float:
         raise ValueError(f"a share cannot be above 1; did you mean {result:g}%?")
     if not 0 <= result <= 1:
         raise ValueError(f"a share lies between 0% and 100%, not {value}")
+    return result
+
+
+def option_share(option: str, value: object, inside: bool = False) -> float:
+    """A share given as an option. With `inside`, 0% and 100% are refused."""
+    try:
+        result = share(value)
+        if inside and result in (0, 1):
+            raise ValueError(f"must lie between 0% and 100%, not {value}")
+    except ValueError as error:
+        raise InputError(Problem(str(error), key=f"--{option}")) from None
     return result
 
 

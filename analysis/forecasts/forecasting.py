@@ -14,7 +14,7 @@ from ...scenarios import units
 from ...scenarios.errors import InputError, Problem, announce, counted, listed
 from ...scenarios.tables.history import History
 from ..histories import read_history
-from .outcomes import Forecasts, MethodComparison
+from .outcomes import Forecasts, Model, MethodComparison
 from .scoring import quantile_label, rolling_origin
 from .tracking import (
     family_from,
@@ -32,13 +32,9 @@ USUAL_METHODS = ("auto", "sba", "croston", "tsb", "imapa", "ses", "mean", "boots
 def _checked(horizon: float, quantiles: Sequence[float | str]) -> list[float]:
     if not 0 < horizon <= LONGEST_HORIZON:
         raise InputError(f"--horizon: must be above 0 and at most {LONGEST_HORIZON:,} periods")
-    try:
-        levels = list(dict.fromkeys(units.share(quantile) for quantile in quantiles))
-    except ValueError as error:
-        raise InputError(Problem(str(error), key="--quantiles")) from None
-    if not levels or not all(0 < level < 1 for level in levels):
-        raise InputError("--quantiles: each must lie between 0 and 1, such as 0.9,0.99")
-    return levels
+    if not len(quantiles):
+        raise InputError("--quantiles: give at least one, such as 0.9")
+    return list(dict.fromkeys(units.option_share("quantiles", q, inside=True) for q in quantiles))
 
 
 def remarks_on(history: History) -> tuple[np.ndarray, list[str]]:
@@ -138,7 +134,7 @@ def forecast(
     )
     announce(warnings)
     fit = getattr(getattr(tracker, "inner", tracker), "fit", None)
-    return Forecasts(table, read, horizon, fit, warnings)
+    return Forecasts(table, read, Model(chosen, tracker, horizon, family), fit, warnings)
 
 
 def compare_forecasts(

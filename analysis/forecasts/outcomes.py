@@ -1,13 +1,15 @@
 """The results of forecasting, laid out."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...policies.distributions.goodness import goodness_of_fit
 from ...policies.distributions.registry import FAMILIES
-from ...scenarios.errors import counted
+from ...policies.distributions.base import DemandDistribution
+from ...policies.forecasting.tracker import Method, Tracker
+from ...scenarios.errors import InputError, counted, unknown
 from ...scenarios.tables.history import History
 from ..files import to_csv
 from ..outcome import Outcome
@@ -20,6 +22,13 @@ if TYPE_CHECKING:
     from ...policies.forecasting.regression import GlmFit
 
 _ROWS_IN_TERMINAL, _ROWS_IN_REPORT = 30, 200
+
+
+class Model(NamedTuple):
+    method: Method
+    tracker: Tracker
+    horizon: float
+    family: str
 
 
 def reading_notes(history: History) -> list[Heading | Paragraph]:
@@ -37,9 +46,7 @@ class Forecasts(Outcome):
     def __init__(
         self,
         table: pd.DataFrame,
-        history: History,
-        horizon: float,
-        regression: "GlmFit | None",
+        history: History, model: Model, regression: "GlmFit | None",
         warnings: list[str],
     ) -> None:
         self.table, self.history, self.regression, self.warnings = (
@@ -48,7 +55,18 @@ class Forecasts(Outcome):
             regression,
             warnings,
         )
-        self._horizon, self._inputs = horizon, history.paths
+        self._model, self._horizon, self._inputs = model, model.horizon, history.paths
+
+    def fitted(self) -> pd.DataFrame:
+        """What the method makes of each past period, with a row for each part."""
+        return self.history.to_frame() * 0 + self._model.method.fitted(self.history.demand)
+
+    def distribution(self, part: str) -> DemandDistribution:
+        """Of one part's total demand over the horizon."""
+        if part not in self.history.parts:
+            raise InputError(unknown("part", part, self.history.parts))
+        one = self._model.tracker.select(np.array([self.history.parts.index(part)]))
+        return one.forecast().over(self._horizon, self._model.family)
 
     def plot(self) -> "Figure":
         """The parts by how often they are used and how much their demands vary."""

@@ -47,6 +47,10 @@ class DemandDistribution:
         )
         return found.reshape(shape)
 
+    def parameters(self) -> dict[str, np.ndarray]:
+        """The family's own parameters, beyond mean and variance; NaN where it falls back to Poisson."""
+        return {}
+
     def select(self, rows: np.ndarray) -> Self:
         """The distributions of some of the parts."""
         chosen = object.__new__(type(self))

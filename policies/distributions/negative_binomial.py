@@ -13,6 +13,9 @@ def _tail(successes: np.ndarray, failure_chance: np.ndarray, count: np.ndarray) 
 
 
 class NegativeBinomial(Overdispersed):
+    def parameters(self) -> dict[str, np.ndarray]:
+        return {"r": self.mean**2 / self._excess(), "p": self.mean / (self.mean + self._excess())}
+
     def _exceeds(self, mean: np.ndarray, variance: np.ndarray, count: np.ndarray) -> np.ndarray:
         return _tail(mean**2 / (variance - mean), (variance - mean) / variance, count)
 

@@ -16,6 +16,9 @@ class Overdispersed(DemandDistribution):
         super().__init__(mean, variance)
         self.variance = np.where(self.mean > 0, np.maximum(self.variance, self.mean), 0.0)
 
+    def _excess(self) -> np.ndarray:
+        return np.where(self.variance > self.mean, self.variance - self.mean, np.nan)
+
     def _exceeds(self, mean: np.ndarray, variance: np.ndarray, count: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 

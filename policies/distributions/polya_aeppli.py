@@ -43,6 +43,10 @@ def _binomial_average(
 
 
 class PolyaAeppli(Overdispersed):
+    def parameters(self) -> dict[str, np.ndarray]:
+        total = 2 * self.mean + self._excess()
+        return {"lambda": 2 * self.mean**2 / total, "p": self._excess() / total}
+
     def _exceeds(self, mean: np.ndarray, variance: np.ndarray, count: np.ndarray) -> np.ndarray:
         return _binomial_average(poisson_exceeds, mean, variance, count)
 

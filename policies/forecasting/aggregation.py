@@ -29,13 +29,14 @@ def _best_alpha(buckets: np.ndarray) -> np.ndarray:
     """By golden-section search."""
     low, width = np.full(buckets.shape[1], _ALPHA_RANGE[0]), _ALPHA_RANGE[1] - _ALPHA_RANGE[0]
     left, right = (_smooth(buckets, low + share * width)[1] for share in (1 - _GOLDEN, _GOLDEN))
+    is_flat = left == right  # as when all buckets but the last are equal
     for _ in range(22):
         go_left = left < right
         low = np.where(go_left, low, low + (1 - _GOLDEN) * width)
         width *= _GOLDEN
         fresh = _smooth(buckets, low + np.where(go_left, 1 - _GOLDEN, _GOLDEN) * width)[1]
         left, right = np.where(go_left, fresh, right), np.where(go_left, left, fresh)
-    return low + width / 2
+    return np.where(is_flat, np.mean(_ALPHA_RANGE), low + width / 2)
 
 
 class Adida(RecomputingMethod):

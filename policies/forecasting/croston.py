@@ -58,7 +58,7 @@ class _SizeAndInterval(Recursive):
         self.interval = _smoothed(self.interval, interval, self.beta, used)
 
     def details(self) -> dict[str, np.ndarray]:
-        return {"alpha": self.alpha, "beta": self.beta}
+        return {"alpha": self.alpha, "beta": self.beta, "mse": self.mean_squared_error()}
 
 
 class _TwoSmoothings(RecursiveMethod):
@@ -142,7 +142,7 @@ class _SizeAndChance(Recursive):
         self.chance = _smoothed(self.chance, (demand > 0) * 1.0, self.beta, seen)
 
     def details(self) -> dict[str, np.ndarray]:
-        return {"alpha": self.alpha, "beta": self.beta}
+        return {"alpha": self.alpha, "beta": self.beta, "mse": self.mean_squared_error()}
 
 
 class Tsb(_TwoSmoothings):

@@ -40,7 +40,7 @@ class _Regressed(Tracker):
         self.shape, self.growth, self.trusted_for = shape, growth, history.shape[1]
         self.units = np.nansum(history, axis=1) + np.nan_to_num(prior.mean) * prior.weight
         self.expected = np.nansum(expected + 0 * history, axis=1) + shape * prior.weight
-        fitted = ratio(self.units, self.expected)[:, None] * expected
+        fitted = self.in_sample = ratio(self.units, self.expected)[:, None] * expected
         self.lumpiness = np.where(
             prior.is_stated,
             ratio(prior.variance, prior.mean),
@@ -91,7 +91,7 @@ class Glm(Method):
         bound._columns, bound._parts = columns, parts
         return bound
 
-    def begin(self, history: np.ndarray, prior: Prior) -> Tracker:
+    def begin(self, history: np.ndarray, prior: Prior) -> _Regressed:
         if missing := [name for name in self.columns if name not in self._columns]:
             raise InputError(f"the column {missing[0]} is known to 'sparesim forecast' only")
         parts, periods = history.shape
@@ -138,6 +138,10 @@ class Glm(Method):
         )
         tracker.fit, tracker.is_poisson = fit, self.family == "poisson"
         return tracker
+
+    def fitted(self, history: np.ndarray) -> np.ndarray:
+        tracker = self.begin(history, Prior.none(len(history)))
+        return tracker.in_sample
 
     def _fit(
         self, history: np.ndarray, covariates: dict[str, np.ndarray], exposure: np.ndarray

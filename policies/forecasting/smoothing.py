@@ -54,7 +54,7 @@ class _Smoothed(Recursive):
         return total_of(lambda steps: level + slope * steps + curve * steps**2)
 
     def details(self) -> dict[str, np.ndarray]:
-        return {"alpha": self.alpha}
+        return {"alpha": self.alpha, "mse": self.mean_squared_error()}
 
 
 class Ses(RecursiveMethod):

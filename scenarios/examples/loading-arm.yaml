@@ -1,7 +1,7 @@
 # A marine loading arm whose balls and seals wear out: how far to let them wear?
 #
 # From Oke et al. (2015), West Indian Journal of Engineering 37(2): prices, wear
-# limits, total wear a month, reorder points, order sizes, shortage costs,
+# limits, total wear a month, reorder points, budgets, shortage costs,
 # interest and inflation. The numbers installed, the wear at which a unit breaks,
 # all times and the downtime cost are illustrative.
 name: Loading arm
@@ -50,12 +50,12 @@ equipment:
 policies:
   paper:                        # the paper orders below 60 and 7, so at 59 and 6
     parts:
-      ball: {type: reorder_point, reorder_point: 59, quantity: 118}
-      v-seal: {type: reorder_point, reorder_point: 6, quantity: 20}
+      ball: {type: budget, reorder_point: 59, budget: 200000}
+      v-seal: {type: budget, reorder_point: 6, budget: 90000}
   more-seals: &more-seals
     parts:
-      ball: {type: reorder_point, reorder_point: 59, quantity: 118}
-      v-seal: {type: reorder_point, reorder_point: 10, quantity: 20}
+      ball: {type: budget, reorder_point: 59, budget: 200000}
+      v-seal: {type: budget, reorder_point: 10, budget: 90000}
   wear-less:
     <<: *more-seals
     set:

@@ -57,6 +57,7 @@ _SYNONYMS = {
     ";hours|days|weeks|months|years|cycles|duration|age|lead time|tat|time",
     "status": "status|failed|failure|event|observed",
     "censored": "censored|suspended|running|still running",
+    "frequency": "frequency|frequencies|frequency of replacement;count|times|periods",
     "count": "count|frequency|number of units|quantity|qty",
 }
 _RANKS = {

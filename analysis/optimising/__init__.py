@@ -1,0 +1,1 @@
+"""Search for the settings that cost least in simulation."""

@@ -1,0 +1,1 @@
+"""The five papers: their tables recomputed, and their advice simulated."""
