@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test
+.PHONY: demo lab test
 
 demo: .venv/for-users
 	$(BIN)/sparesim run aircraft --out out/aircraft
+
+lab: .venv/for-users
+	$(BIN)/sparesim lab
 
 test: .venv/for-developers
 	$(BIN)/ruff check .
@@ -16,7 +19,7 @@ test: .venv/for-developers
 .venv/for-users: pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'sparesim needs Python 3.11 or newer: make PYTHON=python3.12')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --editable ".[lab,cluster]"
 	@touch $@
 
 .venv/for-developers: .venv/for-users

@@ -16,14 +16,25 @@ if TYPE_CHECKING:
     from .analysis.fitting import fit
     from .analysis.forecasts.forecasting import compare_forecasts, forecast
     from .analysis.histories import read_history
+    from .analysis.optimising.optimize import optimize
     from .analysis.papers.paper import paper
     from .analysis.period_ledger import period_ledger, robust_regression
+    from .analysis.planning.backtest import backtest
+    from .analysis.planning.plan import plan
     from .analysis.result import Result
     from .analysis.risk import risk_table
+    from .analysis.spares_curve import network_backorders, spares_curve
     from .analysis.sweep import Sweep, sweep
     from .policies.big_bang import big_bang_big_crunch
     from .policies.custom import Policy, View
     from .policies.demand import expected_removals, lead_time_demand
+    from .policies.exact.single_store import (
+        eoq,
+        newsvendor,
+        optimal_base_stock,
+        optimal_min_max,
+        optimal_reorder_point,
+    )
     from .policies.forecasting.custom import Forecaster
     from .policies.forecasting.regression import fit_glm
     from .policies.reliability import real_rate, static_availability, wear_usage
@@ -33,56 +44,77 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
-    'Duration',
-    'Forecaster',
-    'InputError',
-    'Policy',
-    'Rate',
-    'Result',
-    'Scenario',
-    'Share',
-    'Sweep',
-    'View',
-    'big_bang_big_crunch',
-    'compare_forecasts',
-    'expected_removals',
-    'fit',
-    'fit_glm',
-    'forecast',
-    'lead_time_demand',
-    'load',
-    'paper',
-    'period_ledger',
-    'read_history',
-    'real_rate',
-    'risk_table',
-    'robust_regression',
-    'run',
-    'static_availability',
-    'sweep',
-    'wear_usage',
+    "Duration",
+    "Forecaster",
+    "InputError",
+    "Policy",
+    "Rate",
+    "Result",
+    "Scenario",
+    "Share",
+    "Sweep",
+    "View",
+    "backtest",
+    "big_bang_big_crunch",
+    "compare_forecasts",
+    "eoq",
+    "expected_removals",
+    "fit",
+    "fit_glm",
+    "forecast",
+    "lead_time_demand",
+    "load",
+    "network_backorders",
+    "newsvendor",
+    "optimal_base_stock",
+    "optimal_min_max",
+    "optimal_reorder_point",
+    "optimize",
+    "paper",
+    "period_ledger",
+    "plan",
+    "read_history",
+    "real_rate",
+    "risk_table",
+    "robust_regression",
+    "run",
+    "spares_curve",
+    "static_availability",
+    "sweep",
+    "wear_usage",
 ]
 
 # Imported on first use, so that the command line starts without NumPy and pandas.
 _HOMES = {
-    'analysis.comparison': ['run'],
-    'analysis.fitting': ['fit'],
-    'analysis.forecasts.forecasting': ['compare_forecasts', 'forecast'],
-    'analysis.histories': ['read_history'],
-    'analysis.papers.paper': ['paper'],
-    'analysis.period_ledger': ['period_ledger', 'robust_regression'],
-    'analysis.result': ['Result'],
-    'analysis.risk': ['risk_table'],
-    'analysis.sweep': ['Sweep', 'sweep'],
-    'policies.big_bang': ['big_bang_big_crunch'],
-    'policies.custom': ['Policy', 'View'],
-    'policies.demand': ['expected_removals', 'lead_time_demand'],
-    'policies.forecasting.custom': ['Forecaster'],
-    'policies.forecasting.regression': ['fit_glm'],
-    'policies.reliability': ['real_rate', 'static_availability', 'wear_usage'],
-    'scenarios.fields': ['Duration', 'Rate', 'Share'],
-    'simulator.loading': ['load'],
-    'simulator.scenario': ['Scenario'],
+    "analysis.comparison": ["run"],
+    "analysis.fitting": ["fit"],
+    "analysis.forecasts.forecasting": ["compare_forecasts", "forecast"],
+    "analysis.histories": ["read_history"],
+    "analysis.optimising.optimize": ["optimize"],
+    "analysis.papers.paper": ["paper"],
+    "analysis.period_ledger": ["period_ledger", "robust_regression"],
+    "analysis.planning.backtest": ["backtest"],
+    "analysis.planning.plan": ["plan"],
+    "analysis.result": ["Result"],
+    "analysis.risk": ["risk_table"],
+    "analysis.spares_curve": ["network_backorders", "spares_curve"],
+    "analysis.sweep": ["Sweep", "sweep"],
+    "policies.big_bang": ["big_bang_big_crunch"],
+    "policies.custom": ["Policy", "View"],
+    "policies.demand": ["expected_removals", "lead_time_demand"],
+    "policies.exact.single_store": [
+        "eoq",
+        "newsvendor",
+        "optimal_base_stock",
+        "optimal_min_max",
+        "optimal_reorder_point",
+    ],
+    "policies.forecasting.custom": ["Forecaster"],
+    "policies.forecasting.regression": ["fit_glm"],
+    "policies.reliability": ["real_rate", "static_availability", "wear_usage"],
+    "scenarios.fields": ["Duration", "Rate", "Share"],
+    "simulator.loading": ["load"],
+    "simulator.scenario": ["Scenario"],
 }
 
 

@@ -5,9 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..scenarios.errors import listed
+from ..scenarios.world import World
 from .ledger import Ledger
 
 _FEW = 10
+
+
+def has_shortage_cost(world: World) -> bool:
+    return any(
+        point.costs.stockout
+        or point.when_out == "expedite"
+        or (point.costs.backorder and point.when_out != "lose")
+        for point in world.points.values()
+    ) or any(fleet.downtime_cost or fleet.shutdown_cost for fleet in world.equipment.values())
 
 
 def cautions(ledger: Ledger) -> Iterator[str]:
@@ -22,17 +32,7 @@ def cautions(ledger: Ledger) -> Iterator[str]:
             + values[..., names.index("downtime_waiting")]
             * values[..., names.index("downtime_cost")]
         )
-    is_priced = any(
-        point.costs.stockout
-        or (point.costs.backorder and point.when_out != "lose")
-        or point.when_out == "expedite"
-        for case in scenario.cases
-        for point in case.world.points.values()
-    ) or any(
-        f.downtime_cost or f.shutdown_cost
-        for case in scenario.cases
-        for f in case.world.equipment.values()
-    )
+    is_priced = any(has_shortage_cost(case.world) for case in scenario.cases)
     if not is_priced and len(scenario.cases) > 1 and ledger.total_costs().any():
         yield (
             "A shortage costs nothing in this scenario, so less stock always looks cheaper."

@@ -1,12 +1,15 @@
 """Exact long-run values, for the parts and policies that a formula covers."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from ..policies.distributions.poisson import poisson_shortage
-from ..policies.exact.performance import Performance, performance
+from ..policies.exact import lattice
+from ..policies.exact.performance import Performance, is_one_for_one, performance
+from ..policies.exact.solvable import exact_pipelines
 from ..scenarios.world import Point
 from ..simulator.batches import Batch
 from ..simulator.case import Case
@@ -76,6 +79,52 @@ def _daily_tallies(point: Point, found: Performance, level: float) -> dict[Tally
     }
 
 
+def _one_for_one_solutions(case: Case) -> Iterator[Solution]:
+    """Base stock with Poisson demand, in a tree of sites or behind a shop of the part's own."""
+    levels = {
+        key: round(control.levels.highest)
+        for key, control in case.controls.items()
+        if control.levels
+        and not control.forecast
+        and is_one_for_one(control.levels, control.review)
+    }
+    for source, pmfs in exact_pipelines(case.world, case.flows, levels):
+        entries: dict[Entry, dict[Tally, float]] = {}
+        for key, pmf in pmfs.items():
+            point, flow, level = case.world.points[key], case.flows[key], np.array(levels[key])
+            waiting, short = (
+                float(lattice.shortage(pmf, level)),
+                1 - float(lattice.at_most(pmf, level - 1)),
+            )
+            on_hand, passed = (
+                levels[key] - lattice.mean_of(pmf) + waiting,
+                flow.units - flow.repaired,
+            )
+            in_transit = (
+                passed * point.lead_time.mean
+                if point.lead_time and point.supplier is not None
+                else 0.0
+            )
+            entries[Entry(*key)] = {
+                Tally.ON_HAND_DAYS: on_hand,
+                # Only the part's total is shown, so it does not matter which site carries what.
+                Tally.OWNED_DAYS: levels[key] if point.repairable else on_hand + in_transit,
+                Tally.WAITING_DAYS: waiting * flow.users / flow.units,
+                **dict.fromkeys((Tally.DEMAND, Tally.LINES), flow.users),
+                **dict.fromkeys((Tally.STOCKOUTS, Tally.LINES_SHORT), flow.users * short),
+                **dict.fromkeys(
+                    (Tally.ORDERS, Tally.BOUGHT) if point.supplier is None else (Tally.SHIPPED_IN,),
+                    passed,
+                ),
+                Tally.REPAIRS: flow.repaired,
+            }
+            if point.repair and point.repair.shop:
+                entries[Entry(shop=point.repair.shop)] = {
+                    Tally.BENCH_DAYS: case.world.shops[point.repair.shop].capacity
+                }
+        yield source, entries
+
+
 def _starts_in_range(point: Point, highest: float) -> bool:
     """A repairable pool that starts above its level never comes down to it."""
     opening = (highest if point.initial is None else point.initial) + sum(
@@ -85,7 +134,7 @@ def _starts_in_range(point: Point, highest: float) -> bool:
 
 
 def _solutions(case: Case) -> list[Solution]:
-    found: list[Solution] = []
+    found: list[Solution] = list(_one_for_one_solutions(case))
     for point in _lone_points(case):
         control = case.controls[point.key]
         rush = point.expedite.lead_time if point.expedite and point.when_out == "expedite" else None

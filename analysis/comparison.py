@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..scenarios import limits, units
-from ..scenarios.errors import InputError, Problem, announce
-from ..simulator.batches import batches_of, interacting_groups, packed
+from ..scenarios.errors import InputError, announce
+from ..simulator.engines import assign
 from ..simulator.loading import load
-from ..simulator.runner import Job, run_here
+from ..simulator.runner import Work, chunks_of, seconds_for
 from ..simulator.scenario import Scenario
+from ..simulator.workers import Workers
 from ..simulator.workload import check_workload
+from .checkpoint import Checkpoint, fingerprint
 from .ledger import Ledger
 from .result import Result
 from .statistics import mean_with_interval
@@ -22,6 +24,7 @@ from .wording import about
 # Called with the share of the work that is done. It may raise to stop the run.
 Progress = Callable[[float], None]
 _PILOT = 30
+_EXPECTED_AFTER_PILOT = 300
 
 
 def run(
@@ -30,47 +33,38 @@ def run(
     replications: int | None = None,
     seed: int | None = None,
     precision: float | str | None = None,
+    engine: str = "auto",
+    jobs: int | None = None,
+    scheduler: Any = None,
+    checkpoint: str | Path | None = None,
+    resume: bool = False,
     no_event_limit: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Simulate every policy and compare them.
 
-    With `precision`, such as "1%", replications are added until every policy's total cost is
-    known to within that share of it. `progress` is called with the share of the work done.
+    With `precision`, such as "1%", replications are added until every policy's total cost is known
+    to within that share of it. `engine` is auto, simpy or compiled. The work is shared among `jobs`
+    processes, by default when that pays, or on the Dask cluster that `scheduler` (an address or a
+    client) names. With `checkpoint`, finished work is kept under that folder until the result is
+    saved, and `resume` takes it up. `progress` is called with the share of the work done.
     """
     wanted = None if precision is None else units.option_share("precision", precision, inside=True)
+    if resume and checkpoint is None:
+        raise InputError("--resume needs the --out folder of the run that was broken off")
     scenario = prepared(scenario, _PILOT if wanted and replications is None else replications, seed)
     announce(scenario.warnings)
-    result = compare(scenario, wanted, no_event_limit, progress)
+    with Workers(jobs, scheduler) as workers:
+        comparison = Comparison(
+            scenario, workers, engine, no_event_limit, _EXPECTED_AFTER_PILOT if wanted else 1
+        )
+        if checkpoint is not None:
+            comparison.checkpoint = Checkpoint(
+                Path(checkpoint), fingerprint(scenario, comparison.works), resume
+            )
+        result = comparison.run(wanted, progress)
     announce(result.warnings[len(scenario.warnings) :])
     return result
-
-
-def compare(
-    scenario: Scenario,
-    wanted: float | None = None,
-    no_event_limit: bool = False,
-    progress: Progress | None = None,
-) -> Result:
-    """`run`, for callers that report the warnings themselves."""
-    events = check_workload(scenario, no_event_limit)
-    most = (
-        limits.REPLICATIONS
-        if no_event_limit
-        else min(limits.REPLICATIONS, int(limits.EVENTS / sum(events.values())))
-    )
-    groups = packed(interacting_groups(scenario.cases), events, scenario.span)
-    ledger = Ledger(scenario, batches_of(scenario.cases, groups, scenario.span))
-    job = Job(ledger.batches, ledger.digesters, scenario.span, scenario.settings.seed)
-    count = scenario.settings.replications if scenario.is_random else 1
-    if wanted and scenario.is_random:
-        count = max(count, min(_PILOT, most))
-    warnings: list[str] = []
-    while count > ledger.count:
-        _extend(ledger, job, count, progress)
-        if wanted and scenario.is_random:
-            count = _next_count(ledger, wanted, most, warnings)
-    return Result(ledger, warnings)
 
 
 def prepared(source: Any, replications: int | None = None, seed: int | None = None) -> Scenario:
@@ -79,15 +73,63 @@ def prepared(source: Any, replications: int | None = None, seed: int | None = No
     )
 
 
-def _extend(ledger: Ledger, job: Job, count: int, progress: Progress | None) -> None:
-    start = ledger.count
-    chunks = job.chunks(start, count)
-    ledger.make_room(count)
-    done = np.cumsum([job.seconds(chunk) for chunk in chunks])
-    for chunk, digest, seconds in zip(chunks, run_here(job, chunks), done, strict=True):
-        ledger.add(chunk, digest)
-        if progress:
-            progress((start + (count - start) * seconds / done[-1]) / count)
+class Comparison:
+    """`expected` is about how many replications will be run in all, if more than the scenario's."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        workers: Workers,
+        engine: str,
+        no_event_limit: bool,
+        expected: float = 1,
+    ) -> None:
+        self._scenario, self._workers = scenario, workers
+        events = check_workload(scenario, no_event_limit)
+        self._count = scenario.settings.replications if scenario.is_random else 1
+        self._most = (
+            limits.REPLICATIONS
+            if no_event_limit
+            else min(limits.REPLICATIONS, int(limits.EVENTS / sum(events.values())))
+        )
+        self._assignment = assign(scenario, events, engine, max(self._count, expected))
+        self.ledger = Ledger(scenario, self._assignment.batches)
+        pairs = zip(self.ledger.batches, self.ledger.digesters, strict=True)
+        self.works = [
+            Work(batch, digester, scenario.span, scenario.settings.seed)
+            for batch, digester in pairs
+        ]
+        self.checkpoint: Checkpoint | None = None
+
+    def run(self, wanted: float | None = None, progress: Progress | None = None) -> Result:
+        wanted = wanted if self._scenario.is_random else None
+        count = max(self._count, min(_PILOT, self._most)) if wanted else self._count
+        warnings: list[str] = []
+        while count > self.ledger.count:
+            self._extend(count, progress)
+            if wanted:
+                count = _next_count(self.ledger, wanted, self._most, warnings)
+        return Result(self.ledger, warnings, self._assignment.account, self.checkpoint)
+
+    def totals(self, progress: Progress | None = None) -> dict[str, np.ndarray]:
+        """Just the whole scenario's mean of each metric, for each policy."""
+        self._extend(self._count, progress)
+        return dict(zip(self.ledger.names, self.ledger.for_pairing().mean(axis=0).T, strict=True))
+
+    def _extend(self, count: int, progress: Progress | None) -> None:
+        start, works = self.ledger.count, self.works
+        chunks = chunks_of(works, start, count)
+        self.ledger.make_room(count)
+        digests = (
+            self.checkpoint.run(self._workers, works, chunks)
+            if self.checkpoint
+            else self._workers.run(works, chunks)
+        )
+        done = np.cumsum([seconds_for(works, chunk) for chunk in chunks])
+        for chunk, digest, seconds in zip(chunks, digests, done, strict=True):
+            self.ledger.add(chunk, digest)
+            if progress:
+                progress((start + (count - start) * seconds / done[-1]) / count)
 
 
 def _next_count(ledger: Ledger, wanted: float, most: int, warnings: list[str]) -> int:

@@ -29,7 +29,10 @@ def robust_regression(predictors: Any, response: Any, train: int) -> np.ndarray:
     response = np.asarray(response, dtype=float)
     design = np.column_stack([np.ones(len(response)), np.asarray(predictors, dtype=float)])
     if not design.shape[1] < train <= len(response):
-        raise InputError(f"the regression trains on {design.shape[1] + 1} to {len(response)} periods, not {train}")
+        raise InputError(
+            f"the regression trains on {design.shape[1] + 1} to {len(response)} periods, not"
+            f" {train}"
+        )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # an exact fit leaves no scale to estimate
         fit: Any = RLM(response[:train], design[:train], M=norms.TukeyBiweight()).fit()
@@ -37,9 +40,11 @@ def robust_regression(predictors: Any, response: Any, train: int) -> np.ndarray:
 
 
 def percentage_errors(actual: Any, predicted: Any, train: int) -> tuple[float, float]:
-    """The mean absolute percentage error in and out of sample, without the periods that cost nothing."""
+    """The mean absolute percentage error in and out of sample, over periods with a cost."""
     actual = np.asarray(actual, dtype=float)
-    errors = pd.Series(100 * np.abs(np.asarray(predicted) / np.where(actual == 0, np.nan, actual) - 1))
+    errors = pd.Series(
+        100 * np.abs(np.asarray(predicted) / np.where(actual == 0, np.nan, actual) - 1)
+    )
     return float(errors[:train].mean()), float(errors[train:].mean())
 
 
@@ -54,26 +59,61 @@ class PeriodLedger(Outcome):
     def plot(self) -> "Figure":
         from .charts.curves import curves
 
-        names = [name for name in ("excess_cost", "shortage_cost", "predicted_cost") if name in self.table]
+        names = [
+            name
+            for name in ("excess_cost", "shortage_cost", "predicted_cost")
+            if name in self.table
+        ]
         totals = self.table.groupby("period", sort=False)[names].sum()
-        return curves(np.arange(len(totals)) + 1, {name.replace("_", " "): totals[name] for name in names}, "Period", "Money")
+        return curves(
+            np.arange(len(totals)) + 1,
+            {name.replace("_", " "): totals[name] for name in names},
+            "Period",
+            "Money",
+        )
 
     def _summary_page(self) -> Page:
         table, page = self.table, Page("Excess and shortage cost by period")
-        page.add(Paragraph(f"Excess stock costs {number(table['excess_cost'].sum())} and shortages {number(table['shortage_cost'].sum())}.", "headline"))
+        page.add(
+            Paragraph(
+                f"Excess stock costs {number(table['excess_cost'].sum())} and shortages"
+                f" {number(table['shortage_cost'].sum())}.",
+                "headline",
+            )
+        )
         if self._train:
-            errors = np.mean([percentage_errors(rows["cost"], rows["predicted_cost"], self._train) for _, rows in table.groupby("part")], axis=0)
-            text = "The regression is off by {:.2f}% in sample and {:.2f}% out of it, but it is given the closing stock that the cost is a multiple of."
+            errors = np.mean(
+                [
+                    percentage_errors(rows["cost"], rows["predicted_cost"], self._train)
+                    for _, rows in table.groupby("part")
+                ],
+                axis=0,
+            )
+            text = (
+                "The regression is off by {:.2f}% in sample and {:.2f}% out of it, but it is"
+                " given the closing stock that the cost is a multiple of."
+            )
             page.add(Paragraph(text.format(*errors)))
-        shown = table.drop(columns=["excess_cost", "shortage_cost", *["part"] * (table["part"].nunique() == 1)])
+        shown = table.drop(
+            columns=["excess_cost", "shortage_cost", *["part"] * (table["part"].nunique() == 1)]
+        )
         page.add(frame_table(shown.head(_MOST_ROWS_SHOWN)))
         if len(table) > _MOST_ROWS_SHOWN:
-            page.add(Paragraph(f"These are the first {_MOST_ROWS_SHOWN} of {len(table):,} rows; --format csv gives all.", "note"))
+            page.add(
+                Paragraph(
+                    f"These are the first {_MOST_ROWS_SHOWN} of {len(table):,} rows; --format"
+                    " csv gives all.",
+                    "note",
+                )
+            )
         return page
 
     def _report_page(self) -> Page:
         page = self._summary_page()
-        page.add(Heading("Cost over time"), Chart(self.plot, "The excess and shortage cost of each period"))
+        page.add(
+            Heading("Cost over time"),
+            Chart(self.plot, "The excess and shortage cost of each period"),
+        )
         return page
 
 
@@ -93,26 +133,47 @@ def period_ledger(
 ) -> PeriodLedger:
     """Each period, buy `quantity` at once if stock is at or below `reorder_point`, then use some.
 
-    What is left costs `excess_cost` a unit, with real interest, and what is lacking `shortage_cost`.
-    `train` adds a robust regression of the cost, fitted to that many periods. `as_published`
-    closes each period at its purchases less its use, and makes shortages negative costs.
+    What is left costs `excess_cost` a unit, with real interest, and what is lacking
+    `shortage_cost`. `train` adds a robust regression of the cost, fitted to that many periods.
+    `as_published` closes each period at its purchases less its use, and makes shortages negative
+    costs.
     """
     read = read_history(history, **options)
     if quantity <= 0 or min(excess_cost, shortage_cost) < 0:
         raise InputError("the quantity must be above zero, and the costs not negative")
     used = np.nan_to_num(read.demand)
-    purchased, in_system, closing = np.zeros((3, *used.shape))
+    purchased, in_system, closing = (np.zeros_like(used) for _ in range(3))
     for period in range(used.shape[1]):
         carried = closing[:, period - 1] if period else np.full(len(used), opening)
         purchased[:, period] = quantity * (carried <= reorder_point)
         in_system[:, period] = carried + purchased[:, period]
         closing[:, period] = (purchased if as_published else in_system)[:, period] - used[:, period]
-    excess = closing.clip(0) * excess_cost * (1 + real_rate(interest, inflation, as_published=as_published))
+    excess = (
+        closing.clip(0)
+        * excess_cost
+        * (1 + real_rate(interest, inflation, as_published=as_published))
+    )
     shortage = (-closing).clip(0) * shortage_cost
     columns = {"purchased": purchased, "in_system": in_system, "used": used, "closing": closing}
-    columns |= {"excess_cost": excess, "shortage_cost": shortage, "cost": excess - shortage if as_published else excess + shortage}
+    columns |= {
+        "excess_cost": excess,
+        "shortage_cost": shortage,
+        "cost": excess - shortage if as_published else excess + shortage,
+    }
     if train is not None:
         predictors = np.stack([columns[name] for name in PREDICTORS], axis=-1)
-        columns["predicted_cost"] = np.array([robust_regression(x, y, train) for x, y in zip(predictors, columns["cost"], strict=True)])
-    names = {"part": np.repeat(read.parts, used.shape[1]), "period": np.tile(read.labels, len(used))}
-    return PeriodLedger(pd.DataFrame({**names, **{name: values.ravel() for name, values in columns.items()}}), read, train)
+        columns["predicted_cost"] = np.array(
+            [
+                robust_regression(x, y, train)
+                for x, y in zip(predictors, columns["cost"], strict=True)
+            ]
+        )
+    names = {
+        "part": np.repeat(read.parts, used.shape[1]),
+        "period": np.tile(read.labels, len(used)),
+    }
+    return PeriodLedger(
+        pd.DataFrame({**names, **{name: values.ravel() for name, values in columns.items()}}),
+        read,
+        train,
+    )

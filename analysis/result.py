@@ -11,6 +11,7 @@ import pandas as pd
 from ..scenarios.errors import InputError, unknown
 from ..simulator.scenario import Scenario
 from .cautions import cautions
+from .checkpoint import Checkpoint
 from .closed_forms import exact_values
 from .files import to_csv
 from .ledger import Ledger
@@ -29,8 +30,15 @@ if TYPE_CHECKING:
 class Result(Outcome):
     """Made by `sparesim.run`. In its tables a blank part, site or equipment means all."""
 
-    def __init__(self, ledger: Ledger, warnings: Sequence[str] = ()) -> None:
-        self._ledger = ledger
+    def __init__(
+        self,
+        ledger: Ledger,
+        warnings: Sequence[str],
+        engines: Sequence[str],
+        checkpoint: Checkpoint | None,
+    ) -> None:
+        self._ledger, self._checkpoint = ledger, checkpoint
+        self.engines = list(engines)  # which engine ran what, and why
         self.scenario: Scenario = ledger.scenario
         self._inputs = inputs_of(self.scenario)
         self.warnings: list[str] = [*self.scenario.warnings, *warnings, *cautions(ledger)]
@@ -124,7 +132,10 @@ class Result(Outcome):
 
     def save(self, folder: str | Path, *, trace: bool = False) -> Path:
         """Write the tables, the resolved scenario and the report. Returns the report's path."""
-        return self._save(Path(folder), {"trace.csv": to_csv(self.trace())} if trace else {})
+        report = self._save(Path(folder), {"trace.csv": to_csv(self.trace())} if trace else {})
+        if self._checkpoint:
+            self._checkpoint.remove()
+        return report
 
     def _other_files(self) -> dict[str, str | bytes]:
         return {
@@ -140,6 +151,7 @@ class Result(Outcome):
             "seed": self.scenario.settings.seed,
             "verdict": self.verdict,
             "best": self.best,
+            "engines": self.engines,
             "differences": self.differences,
             "exact": self.exact,
         }

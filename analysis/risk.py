@@ -25,23 +25,54 @@ class RiskTable(Outcome):
     _table_file = "risk.csv"
 
     def __init__(self, table: pd.DataFrame, as_published: bool, inputs: tuple[Path, ...]) -> None:
-        self.table, self.best, self._inputs = table, int(table["exposure"].to_numpy().argmin()), inputs
-        self.warnings = [PUBLISHED_WARNING] if as_published else [at_the_edge(self.best)] * (0 < self.best == len(table) - 1)
+        self.table, self.best, self._inputs = (
+            table,
+            int(table["exposure"].to_numpy().argmin()),
+            inputs,
+        )
+        self.warnings = (
+            [PUBLISHED_WARNING]
+            if as_published
+            else [at_the_edge(self.best)] * (0 < self.best == len(table) - 1)
+        )
 
     def plot(self) -> "Figure":
         from .charts.curves import curves
 
-        lines = {name.replace("_", " "): self.table[name] for name in ("exposure", "risk", "inventory_cost")}
+        lines = {
+            name.replace("_", " "): self.table[name]
+            for name in ("exposure", "risk", "inventory_cost")
+        }
         return curves(self.table["stock"], lines, "Stock (units)", "Money for one period")
 
     def _summary_page(self) -> Page:
         page, table = Page("Risk table"), self.table
-        page.add(Paragraph(f"A stock of {self.best} has the least exposure, {number(table['exposure'][self.best])}.", "headline"))
+        page.add(
+            Paragraph(
+                f"A stock of {self.best} has the least exposure,"
+                f" {number(table['exposure'][self.best])}.",
+                "headline",
+            )
+        )
         rows = [
-            [str(row["stock"]), percent(row["confidence"]), *(number(row[key]) for key in ("expected_shortage", "risk", "inventory_cost", "exposure"))]
+            [
+                str(row["stock"]),
+                percent(row["confidence"]),
+                *(
+                    number(row[key])
+                    for key in ("expected_shortage", "risk", "inventory_cost", "exposure")
+                ),
+            ]
             for row in table.to_dict("records")
         ]
-        page.add(Table(["Stock", "Confidence", "Units short", "Risk", "Inventory cost", "Exposure"], rows, (), [self.best]))
+        page.add(
+            Table(
+                ["Stock", "Confidence", "Units short", "Risk", "Inventory cost", "Exposure"],
+                rows,
+                (),
+                [self.best],
+            )
+        )
         return page
 
     def _report_page(self) -> Page:
@@ -71,8 +102,18 @@ def risk_table(
     """
     if not min(unit_cost, loss, holding, flat_holding) >= 0:
         raise InputError("costs and the loss cannot be negative")
-    counts = frequencies if isinstance(frequencies, Mapping) else read_frequencies(frequencies, table_options(**options))
-    columns = risk_columns(probabilities(counts, draws, seed), unit_cost + holding, loss, flat_holding, as_published)
-    found = RiskTable(pd.DataFrame({"stock": range(len(columns.risk)), **columns._asdict()}), as_published, paths_among(frequencies))
+    counts = (
+        frequencies
+        if isinstance(frequencies, Mapping)
+        else read_frequencies(frequencies, table_options(**options))
+    )
+    columns = risk_columns(
+        probabilities(counts, draws, seed), unit_cost + holding, loss, flat_holding, as_published
+    )
+    found = RiskTable(
+        pd.DataFrame({"stock": range(len(columns.risk)), **columns._asdict()}),
+        as_published,
+        paths_among(frequencies),
+    )
     announce(found.warnings)
     return found

@@ -11,8 +11,9 @@ import pandas as pd
 from ..scenarios.errors import InputError, announce, counted
 from ..simulator.loading import load
 from ..simulator.scenario import Scenario
+from ..simulator.workers import Workers
 from ..simulator.workload import check_workload
-from .comparison import Progress, compare, prepared
+from .comparison import Comparison, Progress, prepared
 from .outcome import Outcome
 from .report.figures import LABELS, Figures
 from .report.page import Chart, Page, Paragraph, Table
@@ -112,6 +113,9 @@ def sweep(
     *,
     replications: int | None = None,
     seed: int | None = None,
+    engine: str = "auto",
+    jobs: int | None = None,
+    scheduler: Any = None,
     no_event_limit: bool = False,
     progress: Progress | None = None,
 ) -> Sweep:
@@ -134,13 +138,17 @@ def sweep(
     for variant in variants.values():
         check_workload(variant, no_event_limit, runs=len(variants))
     results = {}
-    for index, (values, variant) in enumerate(variants.items()):
 
-        def report(share: float, done: int = index) -> None:
-            if progress:
-                progress((done + share) / len(variants))
+    def report(share: float) -> None:
+        if progress:
+            progress((len(results) + share) / len(variants))
 
-        results[values] = compare(variant, no_event_limit=True, progress=report)
+    with Workers(jobs, scheduler) as workers:
+        for values, variant in variants.items():
+            in_all = variant.settings.replications * len(variants)
+            results[values] = Comparison(variant, workers, engine, True, in_all).run(
+                progress=report
+            )
     outcome = Sweep(base, list(vary), results)
     announce(outcome.warnings)
     return outcome

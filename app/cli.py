@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
-from ..scenarios.errors import InputError
+from ..scenarios.errors import InputError, WorkerError
 from ..scenarios.version import VERSION
-from . import history_commands, paper_commands, scenario_commands
+from . import history_commands, paper_commands, planning_commands, scenario_commands
 from .terminal import WarningPrinter, say
 
 app = typer.Typer(
@@ -24,11 +24,16 @@ app = typer.Typer(
 for command in (
     scenario_commands.run,
     scenario_commands.sweep,
+    planning_commands.optimize,
+    planning_commands.curve,
+    planning_commands.plan,
+    planning_commands.backtest,
     history_commands.forecast,
     history_commands.fit,
     paper_commands.paper,
     paper_commands.risk_table,
     paper_commands.ledger,
+    scenario_commands.lab,
     scenario_commands.check,
     scenario_commands.examples,
     scenario_commands.new,
@@ -68,6 +73,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         for line in str(error).splitlines():
             say(line, "Error")
         sys.exit(2)
+    except WorkerError as error:
+        say(f"{error}. A run with --out can go on with --resume.", "Error")
+        sys.exit(1)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     finally:

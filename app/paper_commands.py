@@ -9,11 +9,18 @@ from . import terminal
 from .history_commands import HistoryArgument, open_history, with_reading_options
 from .terminal import Format, FormatOption, OutOption
 
-PublishedOption = Annotated[bool, typer.Option("--as-published", help="Use the paper's own recipe, flaws included.")]
+PublishedOption = Annotated[
+    bool, typer.Option("--as-published", help="Use the paper's own recipe, flaws included.")
+]
 
 
 def paper(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="ekin-2022, jung-kim-2020, ibrahim-2015, liu-2015 or oke-2015.")],
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="NAME", help="ekin-2022, jung-kim-2020, ibrahim-2015, liu-2015 or oke-2015."
+        ),
+    ],
     form: FormatOption = Format.TABLE,
     out: OutOption = None,
 ) -> None:
@@ -26,12 +33,18 @@ def paper(
 
 @with_reading_options("sheet", "columns", "decimal", "encoding")
 def risk_table(
-    frequencies: Annotated[Path, typer.Argument(metavar="FREQUENCIES", help="A table of demand and frequency.")],
+    frequencies: Annotated[
+        Path, typer.Argument(metavar="FREQUENCIES", help="A table of demand and frequency.")
+    ],
     unit_cost: Annotated[float, typer.Option(metavar="MONEY", help="The price of one spare.")],
     loss: Annotated[float, typer.Option(metavar="MONEY", help="The loss for each unit short.")],
     holding: Annotated[float, typer.Option(metavar="MONEY", help="For each unit held.")] = 0,
-    flat_holding: Annotated[float, typer.Option(metavar="MONEY", help="For holding any at all.")] = 0,
-    draws: Annotated[int | None, typer.Option(metavar="N", help="Sample the probabilities by Monte Carlo.")] = None,
+    flat_holding: Annotated[
+        float, typer.Option(metavar="MONEY", help="For holding any at all.")
+    ] = 0,
+    draws: Annotated[
+        int | None, typer.Option(metavar="N", help="Sample the probabilities by Monte Carlo.")
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For --draws.")] = 0,
     as_published: PublishedOption = False,
     form: FormatOption = Format.TABLE,
@@ -43,7 +56,15 @@ def risk_table(
     from ..analysis.risk import risk_table as tabulate
 
     result = tabulate(
-        frequencies, unit_cost, loss, holding=holding, flat_holding=flat_holding, draws=draws, seed=seed, as_published=as_published, **reading
+        frequencies,
+        unit_cost,
+        loss,
+        holding=holding,
+        flat_holding=flat_holding,
+        draws=draws,
+        seed=seed,
+        as_published=as_published,
+        **reading,
     )
     terminal.deliver(result, form, out)
 
@@ -58,7 +79,9 @@ def ledger(
     interest: Annotated[str, typer.Option(metavar="SHARE", help="As 16%.")] = "0",
     inflation: Annotated[str, typer.Option(metavar="SHARE", help="As 11%.")] = "0",
     opening: Annotated[float, typer.Option(metavar="N", help="The stock at the start.")] = 0,
-    train: Annotated[int | None, typer.Option(metavar="N", help="Predict the cost from the first N periods.")] = None,
+    train: Annotated[
+        int | None, typer.Option(metavar="N", help="Predict the cost from the first N periods.")
+    ] = None,
     as_published: PublishedOption = False,
     form: FormatOption = Format.TABLE,
     out: OutOption = None,

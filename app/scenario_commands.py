@@ -1,5 +1,6 @@
 """The commands that work on a scenario."""
 
+import importlib.util
 import json
 import re
 from pathlib import Path
@@ -10,13 +11,16 @@ import typer
 from ..scenarios.errors import InputError, announce, counted, printable
 from . import terminal
 from .terminal import (
+    EngineOption,
     Format,
     FormatOption,
+    JobsOption,
     NoLimitOption,
     OutOption,
     PluginOption,
     ReplicationsOption,
     ScenarioArgument,
+    SchedulerOption,
     SeedOption,
     SetOption,
 )
@@ -36,6 +40,12 @@ def run(
     out: OutOption = None,
     trace: Annotated[
         bool, typer.Option("--trace", help="With --out, also write the first replication's events.")
+    ] = False,
+    engine: EngineOption = "auto",
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on with the broken run in the --out folder.")
     ] = False,
     no_event_limit: NoLimitOption = False,
 ) -> None:
@@ -58,6 +68,11 @@ def run(
             replications=replications,
             seed=seed,
             precision=precision,
+            engine=engine,
+            jobs=jobs,
+            scheduler=scheduler,
+            checkpoint=out,
+            resume=resume,
             no_event_limit=no_event_limit,
             progress=progress,
         )
@@ -76,6 +91,9 @@ def sweep(
     plugins: PluginOption = None,
     form: FormatOption = Format.TABLE,
     out: OutOption = None,
+    engine: EngineOption = "auto",
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     no_event_limit: NoLimitOption = False,
 ) -> None:
     """Run a scenario over one or two varied values."""
@@ -100,6 +118,9 @@ def sweep(
             varied,
             replications=replications,
             seed=seed,
+            engine=engine,
+            jobs=jobs,
+            scheduler=scheduler,
             no_event_limit=no_event_limit,
             progress=progress,
         )
@@ -120,6 +141,28 @@ def check(
     announce(loaded.warnings)
     policies = "1 policy" if len(loaded.cases) == 1 else f"{len(loaded.cases)} policies"
     print(printable(f"{loaded.name} is valid: {counted(len(loaded.parts), 'part')}, {policies}."))
+
+
+def lab(
+    scenario: Annotated[
+        str | None, typer.Argument(metavar="[SCENARIO]", help="Open this in the workbench.")
+    ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="Default: 8765, or any free one."),
+    ] = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+) -> None:
+    """Lessons, a game and a workbench in the browser."""
+    if importlib.util.find_spec("shiny") is None:
+        raise InputError(
+            'the lab needs its extra: in the sparesim folder, run pip install ".[lab]"'
+        )
+    from .lab.server import serve
+
+    serve(scenario, port, open_browser=not no_browser)
 
 
 def examples() -> None:

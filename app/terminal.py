@@ -53,6 +53,16 @@ ReplicationsOption = Annotated[
     int | None, typer.Option(metavar="N", help="Instead of the scenario's.")
 ]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Instead of the scenario's.")]
+EngineOption = Annotated[
+    str, typer.Option(metavar="auto|simpy|compiled", help="Both give the same numbers.")
+]
+JobsOption = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Processes to use. Default: all cores, when that pays."),
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")
+]
 NoLimitOption = Annotated[
     bool, typer.Option("--no-event-limit", help="Run however many events are expected.")
 ]

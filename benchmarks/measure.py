@@ -28,7 +28,8 @@ def seconds(
 def in_fresh_process(module: str, function: str, *arguments: Any) -> tuple[Any, float]:
     """What a function returns, and the peak megabytes of a process that runs just it."""
     script = (
-        f"import json, re, {module}; found = {module}.{function}(*{arguments!r});"
+        f"import json, logging, re, {module}; logging.disable();"
+        f" found = {module}.{function}(*{arguments!r});"
         "peak = re.search(r'VmHWM:\\s+(\\d+)', open('/proc/self/status').read())[1];"
         "print(json.dumps([found, int(peak) / 1024]))"
     )

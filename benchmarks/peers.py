@@ -35,6 +35,84 @@ def statsforecast(demand: list[list[float]]) -> dict[str, Any]:
     return found
 
 
+def stockpyl_optima(periodic: list[list[float]], continuous: list[list[float]]) -> list[Any]:
+    from stockpyl import rq, ss
+
+    calls = [
+        lambda c=case: ss.s_s_discrete_exact(*c[1:], use_poisson=True, demand_mean=c[0])
+        for case in periodic
+    ]
+    calls += [lambda c=case: rq.r_q_poisson_exact(*c[2:], c[0], c[1]) for case in continuous]
+    return [(float(call()[2]), seconds(call)) for call in calls]
+
+
+def stockpyl_period(periods: int) -> float:
+    """CPU seconds for each period of the periodic (s, S) case."""
+    from stockpyl import sim, supply_chain_network
+
+    def run() -> None:
+        network = supply_chain_network.single_stage_system(
+            holding_cost=1,
+            stockout_cost=9,
+            demand_type="P",
+            mean=10,
+            policy_type="sS",
+            reorder_point=6,
+            order_up_to_level=40,
+            shipment_lead_time=1,
+        )
+        sim.simulation(network, periods, rand_seed=1, progress_bar=False, consistency_checks="N")
+
+    return seconds(run, repeats=2) / periods
+
+
+def cimba_reorder_point(horizon: float, replications: int) -> tuple[float, float]:
+    """The cost a day, and the CPU seconds for each replication."""
+    import cimba as cb
+
+    class Store(cb.Model):
+        gap: cb.Input[float] = cb.inputs.dist.exponential(mean=1 / 1.5)
+        net: int = 8
+        position: int = 8
+        since: float = 0.0
+        spent: float = 0.0
+        cost: cb.Output[float]
+
+        @cb.function
+        def change(self, units: int) -> None:
+            self.spent += (20 * self.net if self.net > 0 else -150 * self.net) * (
+                cb.now() - self.since
+            )
+            self.net += units
+            self.since = cb.now()
+
+        @cb.event
+        def deliver(self):  # noqa: ANN202
+            self.change(5)
+
+        @cb.process
+        def demand(self):  # noqa: ANN202
+            while True:
+                cb.hold(self.gap.next())
+                self.change(-1)
+                self.position -= 1
+                if self.position <= 3:
+                    self.position += 5
+                    self.spent += 100
+                    cb.schedule(self.deliver, 2.0)
+
+        @cb.on_end
+        def measure(self):  # noqa: ANN202
+            self.cost = self.spent / cb.now()
+
+    store = Store()
+    experiment = cb.Experiment(
+        store, replications=replications, window=cb.Window(duration=horizon), seed=1
+    )
+    cost = float(np.mean(np.asarray(experiment.run(workers=1)[store].cost.values)))
+    return cost, seconds(lambda: experiment.run(workers=1), repeats=3) / replications
+
+
 if __name__ == "__main__":
     function, arguments = json.load(sys.stdin)
     print(json.dumps(globals()[function](*arguments)))

@@ -6,8 +6,8 @@ import logging
 import os
 from pathlib import Path
 
-SUITES = ("plants", "forecasts")
-NEED_DATA = ("forecasts",)
+SUITES = ("speed", "plants", "exact", "forecasts", "plans")
+NEED_DATA = ("forecasts", "plans")
 
 
 def main() -> None:

@@ -64,6 +64,10 @@ class PolicyReader:
                 problems.append((path, str(error)))
         return controls, problems
 
+    def parameters_for(self, part: str, site: str) -> dict[str, Any]:
+        """As stated, with the overrides applied."""
+        return {key: value for _, layer in self._layers(part, site) for key, value in layer.items()}
+
     def rule_for(self, point: Point) -> Rule | CustomRule | None:
         return self._rule(self._layers(point.part, point.site))[0]
 

@@ -47,14 +47,16 @@ class MinMax(Rule):
 
 
 class Budget(Rule):
-    """At or below the reorder point, spend a set sum on as many units as it buys (Oke et al. 2015)."""
+    """At or below the reorder point, spend a set sum on what it buys (Oke et al. 2015)."""
 
     reorder_point: Whole
     budget: Positive
 
     def levels(self, point: Point, situation: Situation) -> Levels:
         if not 0 < point.unit_cost <= self.budget:
-            raise ValueError(f"the budget must buy at least one {point.part}, which needs a unit_cost")
+            raise ValueError(
+                f"the budget must buy at least one {point.part}, which needs a unit_cost"
+            )
         return lot_levels(self.reorder_point, units_for(self.budget, point.unit_cost))
 
 

@@ -79,10 +79,13 @@ class ForecastPlan:
     period: float
     tracker: Tracker
     setter: LevelSetter
+    rows_at_once: int  # that the method can work on in little memory
 
     def select(self, rows: np.ndarray) -> "ForecastPlan":
         """A copy for some of the points, which can observe demand without changing this one."""
-        return ForecastPlan(self.period, self.tracker.select(rows), self.setter.select(rows))
+        return ForecastPlan(
+            self.period, self.tracker.select(rows), self.setter.select(rows), self.rows_at_once
+        )
 
     def levels(self) -> np.ndarray:
         return self.setter.levels(self.tracker.forecast())

@@ -107,10 +107,13 @@ class ForecastRule(Rule):
             situation.warnings.append(
                 f"Demand drifts within the history of {names}, so its older periods may mislead."
             )
-        tracker = (self.forecast or default_method()).begin(past, prior)
+        method = self.forecast or default_method()
+        tracker = method.begin(past, prior)
         if self.needs_past_windows:
             tracker = WithPastWindows(tracker, past)
-        plan = ForecastPlan(period, tracker, self.setter(points, situation, period))
+        plan = ForecastPlan(
+            period, tracker, self.setter(points, situation, period), method.parts_at_once
+        )
         return [
             Control(Levels(*levels), self.review, self.plan_ahead, ForecastLed(plan, row))
             for row, levels in enumerate(plan.levels().tolist())

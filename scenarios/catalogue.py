@@ -66,7 +66,10 @@ def with_parts_table(document: Document) -> Document:
         if isinstance(value, dict | None):
             parts[name] = merged(parts.get(name, {}), value or {})
     return replace(
-        document, tree={**document.tree, "parts": parts}, notes=(*document.notes, *notes)
+        document,
+        tree={**document.tree, "parts": parts},
+        notes=(*document.notes, *notes),
+        tables=(stated["from"],) * isinstance(stated["from"], str),
     )
 
 

@@ -25,6 +25,7 @@ class Document:
     faults: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = ()
     confined_to: Path | None = None
+    tables: tuple[str, ...] = ()  # the files that its parts were taken from, as it names them
 
     def problem(self, path: KeyPath, message: str) -> Problem:
         """Place a message at a key, or at the nearest key above it that has a place."""

@@ -44,6 +44,10 @@ class InputError(ValueError):
         return "\n".join(lines)
 
 
+class WorkerError(RuntimeError):
+    """The work could not be finished, through no fault of the input."""
+
+
 def printable(text: str) -> str:
     """Spell out control characters, so that a user's text cannot steer a terminal."""
     return _CONTROL.sub(lambda match: match.group().encode("unicode_escape").decode(), text)

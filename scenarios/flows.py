@@ -23,6 +23,8 @@ class Flow:
     planned: float = 0.0  # the share of `units` that outages take, on known dates
     planned_variance: float = 0.0  # the share of `variance` that comes from their lumpiness
     planned_scatter: float = 0.0  # and the share from not knowing what each will take
+    users: float = 0.0  # the share of `units` that end users ask for
+    from_sites: float = 0.0  # and the share that the sites below do
     failed: float = 0.0  # repairable units that reach this site
     repaired: float = 0.0  # those that it repairs
 
@@ -76,9 +78,13 @@ def _add_equipment(flows: dict[Key, Flow], fleet: Equipment) -> None:
             flow.planned_scatter += rate * variance
 
 
-def _add_own_demand(flow: Flow, point: Point) -> None:
-    if point.history and len(point.history.values):
-        values, period = point.history.values, point.history.period
+def _add_own_demand(flow: Flow, point: Point, only_past: bool) -> None:
+    if point.history:
+        values, period = (
+            point.history.past if only_past else point.history.values,
+            point.history.period,
+        )
+        values = values[~np.isnan(values)] if np.isfinite(values).any() else np.zeros(1)
         flow.requests += (
             float((np.ceil(values) if point.history.spread else values > 0).mean()) / period
         )
@@ -95,16 +101,22 @@ def _add_own_demand(flow: Flow, point: Point) -> None:
         flow.variance += size.variance / gap.mean + size.mean**2 * gap.variance / gap.mean**3
 
 
-def flows_of(world: World) -> dict[Key, Flow]:
+def known_flows(world: World) -> dict[Key, Flow]:
+    """As a policy may know them: a history counts up to time 0 only."""
+    return flows_of(world, only_past=True)
+
+
+def flows_of(world: World, only_past: bool = False) -> dict[Key, Flow]:
     flows: dict[Key, Flow] = defaultdict(Flow)
     for fleet in world.equipment.values():
         _add_equipment(flows, fleet)
-    from_below: dict[Key, float] = defaultdict(float)
+    for key, point in world.points.items():
+        _add_own_demand(flows[key], point, only_past)
+        flows[key].users = flows[key].units
     for key, point in world.points.items():
         flow = flows[key]
-        _add_own_demand(flow, point)
         if point.repairable:
-            flow.failed += max(0.0, flow.units - from_below[key])
+            flow.failed += max(0.0, flow.units - flow.from_sites)
         returned = 0.0
         if point.repair:
             flow.repaired = flow.failed * point.repair.share
@@ -117,7 +129,7 @@ def flows_of(world: World) -> dict[Key, Flow]:
             above.units += flow.units * passed
             above.variance += passed**2 * flow.variance + passed * (1 - passed) * flow.units
             above.failed += flow.failed - flow.repaired
-            from_below[point.part, point.supplier] += flow.units * passed
+            above.from_sites += flow.units * passed
     return dict(flows)
 
 

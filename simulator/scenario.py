@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..policies.plugins import Plugins
 from ..scenarios.document import Document
-from ..scenarios.errors import InputError, Problem, counted
+from ..scenarios.errors import InputError, Problem, counted, unknown
 from ..scenarios.schema import Settings, read_replications, read_seed
 from ..scenarios.units import spell_duration
 from .case import Case, Span
@@ -37,6 +37,12 @@ class Scenario:
     @property
     def parts(self) -> list[str]:
         return list(self.settings.parts)
+
+    def case(self, policy: str | None) -> Case:
+        """By default the baseline's."""
+        if policy is not None and policy not in self.policies:
+            raise InputError(unknown("policy", policy, self.policies))
+        return self.cases[self.policies.index(policy) if policy else 0]
 
     def with_run_settings(self, replications: int | None, seed: int | None = None) -> "Scenario":
         """With other `replications` or `seed`.

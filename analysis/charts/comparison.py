@@ -26,8 +26,9 @@ def stacked(
     split: Mapping[str, Sequence[float]],
     axis_label: str,
     totals: Sequence[Estimate] = (),
+    width: float = 8.0,
 ) -> Figure:
-    figure, (axis,) = canvas(1.3 + 0.42 * len(names))
+    figure, (axis,) = canvas(1.1 + 0.42 * len(names), width=width)
     places, left = np.arange(len(names)), np.zeros(len(names))
     for index, (kind, values) in enumerate(split.items()):
         axis.barh(
@@ -44,11 +45,11 @@ def stacked(
     axis.set_yticks(places, map(label, names))
     axis.set(
         xlabel=axis_label,
-        xlim=(0, 1.2 * (left + reach[1]).max() or 1),
+        xlim=(0, (1 + 1.6 / width) * (left + reach[1]).max() or 1),
         ylim=(len(names) - 0.5, -0.5),
     )
     axis.grid(False, axis="y")
-    plain_numbers(axis.xaxis)
+    plain_numbers(axis.xaxis, bins=int(0.8 * width))
     legend(figure, axis)
     return figure
 

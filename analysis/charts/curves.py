@@ -8,7 +8,17 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 from scipy import special
 
-from .style import INK, canvas, colour, label, legend, line_style, marker, percentages, plain_numbers
+from .style import (
+    INK,
+    canvas,
+    colour,
+    label,
+    legend,
+    line_style,
+    marker,
+    percentages,
+    plain_numbers,
+)
 
 
 def curves(
@@ -20,18 +30,35 @@ def curves(
     shares: str = "",
     size: tuple[float, float] = (8.0, 3.6),
 ) -> Figure:
-    """A line is its values, or a pair of its own x and values. `shares` names the axes in percent."""
+    """A line is its values, or a pair of its own x and values.
+
+    `shares` names the axes in percent.
+    """
     figure, (axis,) = canvas(size[1], width=size[0])
     for index, (name, line) in enumerate(lines.items()):
         along, values = line if isinstance(line, tuple) else (x, line)
-        look = line_style(index) | ({"marker": marker(index), "markersize": 5} if len(values) <= 30 else {})
-        look["linewidth"] = 0.8 if index == 0 and len(values) > 100 and len(lines) > 1 and not marks else 1.8
+        look = line_style(index) | (
+            {"marker": marker(index), "markersize": 5} if len(values) <= 30 else {}
+        )
+        look["linewidth"] = (
+            0.8 if index == 0 and len(values) > 100 and len(lines) > 1 and not marks else 1.8
+        )
         axis.plot(along, values, label=label(name, 40), **look)
     for index, (name, place) in enumerate((marks or {}).items()):
-        axis.plot(*place, "*DsP"[index % 4], color=INK, markersize=8 if index else 13, label=label(name, 40), fillstyle="none" if index else "full")
+        axis.plot(
+            *place,
+            "*DsP"[index % 4],
+            color=INK,
+            markersize=8 if index else 13,
+            label=label(name, 40),
+            fillstyle="none" if index else "full",
+        )
     axis.set(xlabel=x_label, ylabel=y_label)
     for name, side in (("x", axis.xaxis), ("y", axis.yaxis)):
-        (percentages if name in shares else plain_numbers)(side)
+        if name in shares:
+            percentages(side)
+        else:
+            plain_numbers(side, bins=min(6, int(size[0])))
     if x is not None and not (np.asarray(x, dtype=float) % 1).any():
         axis.xaxis.set_major_locator(ticker.MaxNLocator(8, integer=True))
         axis.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.0f}"))
@@ -52,7 +79,9 @@ def residual_plots(residuals: np.ndarray, leverage: np.ndarray) -> Figure:
     return figure
 
 
-def histogram_and_cumulative(values: np.ndarray, chances: np.ndarray, level: float, x_label: str) -> Figure:
+def histogram_and_cumulative(
+    values: np.ndarray, chances: np.ndarray, level: float, x_label: str
+) -> Figure:
     figure, (bars, steps) = canvas(3.0, columns=2)
     bars.bar(values, chances, width=1, color=colour(0))
     steps.step(values, np.cumsum(chances), where="post", color=colour(0))

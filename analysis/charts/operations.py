@@ -28,6 +28,7 @@ def stock_over_time(
     start: float,
     days: float,
     size: tuple[float, float] | None = None,
+    until: float | None = None,
 ) -> Figure:
     """A panel for each policy. Below zero the line shows the units that wait."""
     width, height = size or (8.0, 1.1 + 1.55 * len(policies))
@@ -35,10 +36,15 @@ def stock_over_time(
     unit, unit_name = _time_unit(days)
     for axis, policy in zip(axes, policies, strict=True):
         events = log[log["policy"] == policy]
-        _draw_stock(axis, events.assign(time=(events["day"] - start) / unit), days / unit)
+        _draw_stock(
+            axis,
+            events.assign(time=(events["day"] - start) / unit),
+            (days if until is None else until) / unit,
+        )
         axis.set_title(label(policy), loc="left", fontsize="medium", pad=3)
     axes[-1].set(
-        xlabel=f"Time ({unit_name}): {label(subject, 40)}, one replication", xlim=(0, days / unit)
+        xlabel=f"Time ({unit_name}): {label(subject, 40)}" + ", one replication" * (size is None),
+        xlim=(0, days / unit),
     )
     legend(figure, axes[0])
     return figure

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...policies.distributions.base import DemandDistribution
 from ...policies.distributions.goodness import goodness_of_fit
 from ...policies.distributions.registry import FAMILIES
-from ...policies.distributions.base import DemandDistribution
 from ...policies.forecasting.tracker import Method, Tracker
 from ...scenarios.errors import InputError, counted, unknown
 from ...scenarios.tables.history import History
@@ -46,7 +46,9 @@ class Forecasts(Outcome):
     def __init__(
         self,
         table: pd.DataFrame,
-        history: History, model: Model, regression: "GlmFit | None",
+        history: History,
+        model: Model,
+        regression: "GlmFit | None",
         warnings: list[str],
     ) -> None:
         self.table, self.history, self.regression, self.warnings = (

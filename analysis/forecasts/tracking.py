@@ -55,12 +55,16 @@ def rate_from_mtbur(history: History) -> np.ndarray:
     )
 
 
-def start(method: Method, history: History, family: str = "auto") -> Tracker:
+def prior_of(history: History) -> Prior:
     """A part that has never been used starts from its MTBUR, where there is one."""
+    stated = np.where((history.demand > 0).any(axis=1), np.nan, rate_from_mtbur(history))
+    return Prior(stated, stated)
+
+
+def start(method: Method, history: History, family: str = "auto") -> Tracker:
     if isinstance(method, Glm):
         method = method.with_columns(history.covariates, history.parts)
-    stated = np.where((history.demand > 0).any(axis=1), np.nan, rate_from_mtbur(history))
-    tracker = method.begin(history.demand, Prior(stated, stated))
+    tracker = method.begin(history.demand, prior_of(history))
     return WithPastWindows(tracker, history.demand) if family == "empirical" else tracker
 
 

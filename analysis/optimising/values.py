@@ -18,7 +18,12 @@ from ..comparison import Progress, run
 def _ends(path: str, bounds: tuple[Any, Any]) -> tuple[float, float, Callable[[float], str]]:
     """The bounds as numbers, and how to write a value between them."""
     found = [re.fullmatch(r"([-+]?[\d.]+(?:e[-+]?\d+)?)(.*)", str(end).strip()) for end in bounds]
-    if found[0] and found[1] and found[0][2].rstrip("s") == found[1][2].rstrip("s") and all(units.is_number(f[1]) for f in found if f):
+    if (
+        found[0]
+        and found[1]
+        and found[0][2].rstrip("s") == found[1][2].rstrip("s")
+        and all(units.is_number(f[1]) for f in found if f)
+    ):
         low, high, unit = float(found[0][1]), float(found[1][1]), found[1][2]
         if low < high:
             return low, high, lambda value: f"{value:.4g}{unit}"
@@ -39,11 +44,17 @@ def optimize_values(
     stated, done = mapping_at(scenario.document.tree, "policies", policy), 0
 
     def spelt(values: np.ndarray) -> dict[str, str]:
-        return {path: spell(value) for path, spell, value in zip(bounds, spellers, values.tolist(), strict=True)}
+        return {
+            path: spell(value)
+            for path, spell, value in zip(bounds, spellers, values.tolist(), strict=True)
+        }
 
     def loss(candidates: np.ndarray) -> np.ndarray:
         nonlocal done
-        policies = {str(n): {**stated, "set": {**mapping_at(stated, "set"), **spelt(x)}} for n, x in enumerate(candidates[0])}
+        policies = {
+            str(n): {**stated, "set": {**mapping_at(stated, "set"), **spelt(x)}}
+            for n, x in enumerate(candidates[0])
+        }
         with silenced():
             result = run(load(scenario, set={"policies": policies}), replications=replications)
         done += 1
@@ -51,4 +62,6 @@ def optimize_values(
             progress(done / generations)
         return result.summary["total_cost"].to_numpy()[None]
 
-    return spelt(minimise_many(loss, np.array([low]), np.array([high]), population, generations)[0][0])
+    return spelt(
+        minimise_many(loss, np.array([low]), np.array([high]), population, generations)[0][0]
+    )

@@ -44,15 +44,31 @@ class Workbook:
     def printed(self, key: str) -> Any:
         return self._printed[key]["printed"]
 
-    def enter(self, key: str, table: str, column: str | Sequence[str], rows: str | Sequence[Any], computed: Any, reason: str = "") -> None:
+    def enter(
+        self,
+        key: str,
+        table: str,
+        column: str | Sequence[str],
+        rows: str | Sequence[Any],
+        computed: Any,
+        reason: str = "",
+    ) -> None:
         """With several columns, `computed` is [column, row]. `reason` explains any mismatch."""
         values = self.values[key] = np.array(computed, dtype=float)
         stated = self._printed.get(key)
-        printed = np.array(stated["printed"], dtype=float) if stated else np.full(values.shape, np.nan)
+        printed = (
+            np.array(stated["printed"], dtype=float) if stated else np.full(values.shape, np.nan)
+        )
         columns, rows = ([x] if isinstance(x, str) else list(x) for x in (column, rows))
         places = [(name, str(row)) for name in columns for row in rows]
-        for (name, row), theirs, ours in zip(places, printed.ravel().tolist(), values.ravel().tolist(), strict=True):
+        for (name, row), theirs, ours in zip(
+            places, printed.ravel().tolist(), values.ravel().tolist(), strict=True
+        ):
             agrees = None
             if stated:
-                agrees = bool(np.isclose(ours, theirs, rtol=1e-12, atol=stated["tolerance"], equal_nan=True))
-            self.lines.append(Line(table, row, name, theirs, ours, agrees, reason if agrees is False else ""))
+                agrees = bool(
+                    np.isclose(ours, theirs, rtol=1e-12, atol=stated["tolerance"], equal_nan=True)
+                )
+            self.lines.append(
+                Line(table, row, name, theirs, ours, agrees, reason if agrees is False else "")
+            )

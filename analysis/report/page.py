@@ -1,6 +1,7 @@
 """A page of blocks that can be shown in a terminal, a notebook or a browser."""
 
 import base64
+import functools
 import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -78,6 +79,14 @@ class Chart:
 Block = Heading | Paragraph | Code | Table | Chart
 
 
+@functools.cache
+def _templates() -> Any:
+    import jinja2
+
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+
 @dataclass
 class Page:
     title: str
@@ -108,14 +117,8 @@ class Page:
         return self._render("blocks.html")
 
     def _render(self, template: str) -> str:
-        import jinja2
-
-        loader = jinja2.FileSystemLoader(Path(__file__).parent)
-        templates = jinja2.Environment(
-            loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
-        )
         blocks = [(type(block).__name__, block) for block in self.blocks]
-        return templates.get_template(template).render(page=self, blocks=blocks, version=VERSION)
+        return _templates().get_template(template).render(page=self, blocks=blocks, version=VERSION)
 
     def print_to(self, console: Any) -> None:
         """Charts are left out. Text goes in as `Text`, so that `[red]` in a name is not markup."""

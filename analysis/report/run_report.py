@@ -51,7 +51,10 @@ def _largest(result: "Result", metric: str, by: str = "part", **named: bool) -> 
 
 
 def stock_chart(
-    result: "Result", part: str | None = None, size: tuple[float, float] | None = None
+    result: "Result",
+    part: str | None = None,
+    size: tuple[float, float] | None = None,
+    requests: int = 2000,
 ) -> "Figure":
     """The first replication of the costliest part, under the baseline and its cheapest rivals."""
     scenario = result.scenario
@@ -72,7 +75,9 @@ def stock_chart(
         / YEAR
     )
     days = min(
-        scenario.span.horizon, 2000 / max(flows[site].requests, 1e-9), 200 / max(1e-9, orders)
+        scenario.span.horizon,
+        requests / max(flows[site].requests, 1e-9),
+        requests / 10 / max(1e-9, orders),
     )
     log = part_log(result._ledger, part, policies, days)
     label = f"{part} at {site}" if site else part
@@ -257,6 +262,8 @@ def run_page(result: "Result") -> Page:
             f"From {used}. A formula gives the long run; a short run or warm-up can differ from it."
         )
         page.add(Heading("Against the formula"), exact, Paragraph(text, "note"))
-    if notes := [*filter(None, [result.scenario.settings.description]), *result.scenario.notes]:
-        page.add(Heading("About the inputs"), *(Paragraph(note, "note") for note in notes))
+    notes = [*filter(None, [result.scenario.settings.description]), *result.scenario.notes]
+    page.add(
+        Heading("About this run"), *(Paragraph(note, "note") for note in notes + result.engines)
+    )
     return page.with_warnings(result.warnings)

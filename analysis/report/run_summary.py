@@ -36,8 +36,8 @@ def cost_kinds(result: "Result", figures: Figures) -> list[str]:
     return figures.any_of(COSTS if result.scenario.settings.costs.include_purchases else COSTS[:-1])
 
 
-def comparison_table(result: "Result", totals: Figures) -> Table:
-    table = totals.table(["total_cost", service_metric(totals)], result.best)
+def comparison_table(result: "Result", totals: Figures, service: str | None = None) -> Table:
+    table = totals.table(["total_cost", service or service_metric(totals)], result.best)
     if len(totals.policies) == 1:
         return table
     gaps = result.differences[result.differences["metric"] == "total_cost"]
@@ -110,5 +110,5 @@ def run_summary(result: "Result") -> Page:
         )
     if (exact := exact_table(result, most=10)).rows:
         page.add(Heading("Against the long-run formula"), exact)
-    page.add(footnote(result))
+    page.add(Paragraph(" ".join([footnote(result).text, *result.engines]).strip(), "note"))
     return page

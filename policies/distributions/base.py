@@ -48,7 +48,7 @@ class DemandDistribution:
         return found.reshape(shape)
 
     def parameters(self) -> dict[str, np.ndarray]:
-        """The family's own parameters, beyond mean and variance; NaN where it falls back to Poisson."""
+        """The family's own parameters; NaN where it falls back to Poisson."""
         return {}
 
     def select(self, rows: np.ndarray) -> Self:

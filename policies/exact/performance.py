@@ -69,15 +69,7 @@ def demand_model(point: Point, lead_time: float, review: float | None) -> Demand
         return None
     rate = 1 / gap.mean
     if gap.kind == "exponential":
-        if review is None:
-            since = lattice.compound_poisson_pmf(rate * lead_time, sizes)
-            return DemandModel(sizes, rate, sizes, rate, since, since)
-        step = lattice.compound_poisson_pmf(rate * review, sizes)
-        since = lattice.convolve(
-            lattice.compound_poisson_pmf(rate * lead_time, sizes),
-            _into_period(rate * review, sizes),
-        )
-        return DemandModel(sizes, rate, step, 1 / review, since, since)
+        return model_of_stream(rate, sizes, lead_time, review)
     periods = lead_time * rate
     if (
         gap.is_fixed
@@ -88,6 +80,18 @@ def demand_model(point: Point, lead_time: float, review: float | None) -> Demand
         before = lattice.sum_of(sizes, round(periods))
         return DemandModel(sizes, rate, sizes, rate, before, lattice.convolve(before, sizes))
     return None
+
+
+def model_of_stream(
+    rate: float, sizes: np.ndarray, lead_time: float, review: float | None
+) -> DemandModel:
+    since = lattice.compound_poisson_pmf(rate * lead_time, sizes)
+    if review is None:
+        return DemandModel(sizes, rate, sizes, rate, since, since)
+    since = lattice.convolve(since, _into_period(rate * review, sizes))
+    return DemandModel(
+        sizes, rate, lattice.compound_poisson_pmf(rate * review, sizes), 1 / review, since, since
+    )
 
 
 def _into_period(requests: float, sizes: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from ...scenarios.fields import Flag
 from .forecast import Forecast
 from .pooled_model import Catalogue, Settings, Sums, catalogue_of, estimate
+from .pooled_tuning import fixed_order, tuned
 from .tracker import Method, Prior, Tracker
 
 
@@ -33,7 +34,7 @@ def first_use(history: np.ndarray) -> FirstUse:
     )
 
 
-class _Pooled(Tracker):
+class PooledTracker(Tracker):
     def __init__(
         self, sums: Sums, prior: Prior, catalogue: Catalogue, settings: Settings, first: FirstUse
     ) -> None:
@@ -59,14 +60,12 @@ class Pooled(Method):
 
     tune: Flag = True
 
-    def begin(self, history: np.ndarray, prior: Prior) -> Tracker:
-        sums = Sums(len(history)).observe_all(history)
-        if not (history > 0).any():
-            return _Pooled(sums, prior, Catalogue(), Settings(), FirstUse())
-        from .pooled_tuning import fixed_order, tuned
-
-        order = fixed_order(history)
-        settings = tuned(history[order]) if self.tune else Settings()
-        return _Pooled(
+    def begin_with(self, settings: Settings, history: np.ndarray, prior: Prior) -> "PooledTracker":
+        sums, order = Sums(len(history)).observe_all(history), fixed_order(history)
+        return PooledTracker(
             sums, prior, catalogue_of(sums.select(order)), settings, first_use(history[order])
         )
+
+    def begin(self, history: np.ndarray, prior: Prior) -> PooledTracker:
+        settings = tuned(history[fixed_order(history)]) if self.tune else Settings()
+        return self.begin_with(settings, history, prior)

@@ -106,6 +106,11 @@ def _memory(short: float, medium: float, long: float) -> np.ndarray:
     return weights / weights.sum()
 
 
+def size_weights(settings: Settings, periods: int) -> np.ndarray:
+    """What each period of a history counts for in the estimate of a part's size."""
+    return _KEPT ** np.arange(periods)[::-1, None] @ _memory(*settings[3:6])
+
+
 def _mixed(sums: np.ndarray, memory: np.ndarray) -> np.ndarray:
     # Not a matrix product, whose last digit can depend on how many parts there are.
     return (

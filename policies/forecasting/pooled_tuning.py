@@ -4,7 +4,7 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from .pooled_model import Catalogue, Settings, Sums, catalogue_of, estimate
 
@@ -114,6 +114,8 @@ def tuned(history: np.ndarray) -> Settings:
     cases = _cases(sample) if history.shape[1] > 3 else None
     if cases is None:
         return Settings()
+    from scipy import optimize  # slow to import, and most scenarios tune nothing
+
     default, scale = np.array(Settings()), cases.sums.mean_rate * cases.window
 
     def objective(values: np.ndarray) -> float:

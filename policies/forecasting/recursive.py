@@ -120,14 +120,16 @@ class RecursiveMethod(Method):
             copies = np.repeat(history[rows], population, axis=0)
 
             def loss(candidates: np.ndarray, copies: np.ndarray = copies) -> np.ndarray:
-                values = dict(zip(ranges, candidates.reshape(-1, len(ranges)).T, strict=True))
+                values = dict(zip(ranges, candidates.reshape(-1, len(ranges)).T ** 2, strict=True))
                 tracker = self.initial(copies, Prior.none(len(copies)), values).observe_all(copies)
                 return tracker.mean_squared_error().reshape(-1, population)
 
             generations = self.generations.get(len(ranges), 80)
-            best[rows] = minimise_many(
-                loss, low[rows], high[rows], population, generations, start=guess[rows]
-            )[0]
+            # The search is over square roots, as small values need finer steps than large ones.
+            bottom, top, first = (np.sqrt(values[rows]) for values in (low, high, guess))
+            best[rows] = (
+                minimise_many(loss, bottom, top, population, generations, start=first)[0] ** 2
+            )
         return dict(zip(ranges, best.T, strict=True))
 
     def value(self, name: str, tuned: dict[str, np.ndarray], parts: int) -> np.ndarray:

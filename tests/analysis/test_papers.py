@@ -17,15 +17,24 @@ PRINTED = json.loads((ROOT / "analysis/papers/data/printed.json").read_text())
 
 def check_ekin(found, values):
     for method in ("croston", "sba", "ses"):
-        assert (values[f"optimised_mse_{method}"] <= 1.005 * np.array(PRINTED["ekin-2022"][f"table2_mse_{method}"]["printed"])).all()
+        assert (
+            values[f"optimised_mse_{method}"]
+            <= 1.005 * np.array(PRINTED["ekin-2022"][f"table2_mse_{method}"]["printed"])
+        ).all()
     summary = found.simulation.summary
     assert summary["holding_cost"]["paper-nb"] > 1.5 * summary["holding_cost"]["corrected-nb"]
-    assert summary["total_cost"]["corrected-nb"] < summary["total_cost"]["paper-nb"] < summary["total_cost"]["paper-poisson"]
+    assert (
+        summary["total_cost"]["corrected-nb"]
+        < summary["total_cost"]["paper-nb"]
+        < summary["total_cost"]["paper-poisson"]
+    )
 
 
 def check_jung_kim(found, values):
     half_widths = values["generated.ci_high"] - values["generated.coefficient"]
-    assert (np.abs(values["generated.coefficient"] - values["generated.effects"]) < 1.5 * half_widths).all()
+    assert (
+        np.abs(values["generated.coefficient"] - values["generated.effects"]) < 1.5 * half_widths
+    ).all()
     assert half_widths.max() < 0.7
     poisson, glm, bootstrap = values["generated.comparison"][0]
     assert max(glm, bootstrap) < poisson / 2
@@ -38,7 +47,9 @@ def check_ibrahim(found, _):
 
 
 def check_liu(found, _):
-    assert found.simulation.summary["stockout_year_chance"].tolist() == pytest.approx([0.45, 0.05], abs=0.06)
+    assert found.simulation.summary["stockout_year_chance"].tolist() == pytest.approx(
+        [0.45, 0.05], abs=0.06
+    )
 
 
 def check_oke(found, values):
@@ -47,7 +58,13 @@ def check_oke(found, values):
     assert found.simulation.summary["total_cost"].idxmax() == "equation-17"
 
 
-CHECKS = dict(zip(["ekin-2022", "jung-kim-2020", "ibrahim-2015", "liu-2015", "oke-2015"], [check_ekin, check_jung_kim, check_ibrahim, check_liu, check_oke], strict=True))
+CHECKS = dict(
+    zip(
+        ["ekin-2022", "jung-kim-2020", "ibrahim-2015", "liu-2015", "oke-2015"],
+        [check_ekin, check_jung_kim, check_ibrahim, check_liu, check_oke],
+        strict=True,
+    )
+)
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -55,8 +72,18 @@ def test_a_papers_tables_errata_and_advice(name, tmp_path):
     found = sparesim.paper(name)
     values = found._book.values
     for key, check in EXPECTED[name].items():
-        np.testing.assert_allclose(values[key], np.array(check["expected"], dtype=float), rtol=1e-11, atol=check["abs_tol"], err_msg=key)
-    differing = sum(len(c.get("printed_differs_at", [0])) for c in EXPECTED[name].values() if c.get("printed_reproduces") is False)
+        np.testing.assert_allclose(
+            values[key],
+            np.array(check["expected"], dtype=float),
+            rtol=1e-11,
+            atol=check["abs_tol"],
+            err_msg=key,
+        )
+    differing = sum(
+        len(c.get("printed_differs_at", [0]))
+        for c in EXPECTED[name].values()
+        if c.get("printed_reproduces") is False
+    )
     mismatches = found.table[found.table["agrees"].eq(False)]
     assert len(mismatches) == differing
     assert mismatches["reason"].str.len().min() > 10
@@ -85,12 +112,27 @@ def test_the_paper_command(cli):
 )
 def test_big_bang_big_crunch_against_scipy(function, bounds):
     theirs = optimize.differential_evolution(function, bounds, seed=1, tol=1e-10, popsize=40)
-    assert sparesim.big_bang_big_crunch(function, bounds, population=100).value == pytest.approx(theirs.fun, abs=1e-4)
+    assert sparesim.big_bang_big_crunch(function, bounds, population=100).value == pytest.approx(
+        theirs.fun, abs=1e-4
+    )
 
 
 def test_the_risk_table_on_ones_own_data(cli, write):
-    arguments = ["risk-table", write("f.csv", "Demand;Frequency\n0;6\n2;3\n3;1\n"), "--unit-cost", 100, "--loss", 500, "--holding", 10, "--format", "csv"]
-    assert pd.read_csv(io.StringIO(cli(*arguments).out))["exposure"].tolist() == pytest.approx([450, 360, 270, 330])
+    arguments = [
+        "risk-table",
+        write("f.csv", "Demand;Frequency\n0;6\n2;3\n3;1\n"),
+        "--unit-cost",
+        100,
+        "--loss",
+        500,
+        "--holding",
+        10,
+        "--format",
+        "csv",
+    ]
+    assert pd.read_csv(io.StringIO(cli(*arguments).out))["exposure"].tolist() == pytest.approx(
+        [450, 360, 270, 330]
+    )
     sampled = pd.read_csv(io.StringIO(cli(*arguments, "--draws", 100_000).out))["probability"]
     assert 0 < np.abs(sampled - [0.6, 0, 0.3, 0.1]).max() < 0.005
 
@@ -98,31 +140,57 @@ def test_the_risk_table_on_ones_own_data(cli, write):
 def test_the_risk_table_as_a_policy_for_a_list_of_parts():
     part = {"unit_cost": 110, "lead_time": 0, "demand": {"rate": "2 / year"}}
     policy = {"type": "risk_table", "parts": {"b": {"frequencies": {0: 6, 2: 3, 3: 1}}}}
-    scenario = sparesim.load({**one_part(part, policy, costs={"stockout": 500}), "parts": {"a": part, "b": part}})
-    # For Poisson demand of 2, a third unit is needed 32% of the time and a fourth 14%; 110/500 is 22%.
+    scenario = sparesim.load(
+        {**one_part(part, policy, costs={"stockout": 500}), "parts": {"a": part, "b": part}}
+    )
+    # For Poisson demand of 2, a third unit is needed 32% of the time and a fourth 14%; 110/500 is
+    # 22%.
     assert [control.levels.highest for control in scenario.cases[0].controls.values()] == [3, 2]
 
 
 def test_the_budget_policy_spends_its_sum():
     part = {"unit_cost": 1694.92, "lead_time": 0, "demand": {"every": 1, "size": 10}}
-    
+
     def run(budget):
-        return sparesim.run(one_part(part, {"type": "budget", "reorder_point": 59, "budget": budget}))
+        return sparesim.run(
+            one_part(part, {"type": "budget", "reorder_point": 59, "budget": budget})
+        )
 
     assert set(events(run(200_000), "order", "quantity")) == {118}
     assert "must buy at least one" in refusal(run, 1000)
 
 
 def test_the_published_variance_is_an_option_of_the_service_level_policy():
-    part = {"repair": {"tat": 84}, "demand": {"history": ROOT / "scenarios/examples/data/aircraft_weekly_demand.csv", "series": "Part7", "mode": "resample"}}
+    part = {
+        "repair": {"tat": 84},
+        "demand": {
+            "history": ROOT / "scenarios/examples/data/aircraft_weekly_demand.csv",
+            "series": "Part7",
+            "mode": "resample",
+        },
+    }
     rule = {"type": "service_level", "target": 0.96, "forecast": "mean"}
-    found = [sparesim.load(one_part(part, {**rule, **more})).cases[0].controls["a", ""].levels.highest for more in ({}, {"variance_scaling": "square"})]
+    found = [
+        sparesim.load(one_part(part, {**rule, **more})).cases[0].controls["a", ""].levels.highest
+        for more in ({}, {"variance_scaling": "square"})
+    ]
     assert found == [9, 22]
 
 
 def test_the_ledger_on_ones_own_data(cli, write):
     history = write("use.csv", "month,a\n1,4\n2,9\n3,2\n4,1\n5,7\n6,3\n")
-    rule = ["--reorder-point", 2, "--quantity", 10, "--excess-cost", 2, "--shortage-cost", 5, "--interest", "10%"]
+    rule = [
+        "--reorder-point",
+        2,
+        "--quantity",
+        10,
+        "--excess-cost",
+        2,
+        "--shortage-cost",
+        5,
+        "--interest",
+        "10%",
+    ]
     table = pd.read_csv(io.StringIO(cli("ledger", history, *rule, "--format", "csv").out))
     assert table["closing"].tolist() == [6, -3, 5, 4, -3, 4]
     assert table["cost"].tolist() == pytest.approx([13.2, 15, 11, 8.8, 15, 8.8])

@@ -1,0 +1,106 @@
+"""Finished chunks kept on disk, so that a broken run can go on where it stopped."""
+
+import contextlib
+import hashlib
+import inspect
+import io
+import json
+import zipfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..scenarios.errors import InputError, Problem
+from ..scenarios.version import VERSION
+from ..simulator.runner import Chunk, Digest, Work
+from ..simulator.scenario import Scenario
+from ..simulator.workers import Workers
+from .files import write_files
+from .saving import resolved_scenario
+
+FORMAT = 1
+
+
+def fingerprint(scenario: Scenario, works: Sequence[Work]) -> str:
+    """Of everything that decides the numbers: the scenario, its data, plugins and the engines."""
+    digest = hashlib.sha256(repr([work.batch.compiled for work in works]).encode())
+    for content in [
+        *resolved_scenario(scenario).values(),
+        *(path.read_bytes() for path in scenario.plugins.files),
+    ]:
+        digest.update(content.encode() if isinstance(content, str) else content)
+    for policy in dict.fromkeys(
+        c.custom for case in scenario.cases for c in case.controls.values() if c.custom
+    ):
+        digest.update(repr(getattr(policy.template, "__dict__", "")).encode())
+        with contextlib.suppress(OSError, TypeError):
+            digest.update(inspect.getsource(type(policy.template)).encode())
+    return digest.hexdigest()
+
+
+class Checkpoint:
+    """Lives in `checkpoint/` under the output folder until the results have been saved."""
+
+    def __init__(self, out: Path, identity: str, resume: bool) -> None:
+        self._folder = out / "checkpoint"
+        manifest = {"format": FORMAT, "made_by": VERSION, "fingerprint": identity}
+        found = self._manifest()
+        if resume and found is not None and found != manifest:
+            changed = (
+                "the scenario, its data or its options have"
+                if found.get("made_by") == VERSION
+                else "sparesim has"
+            )
+            raise InputError(
+                Problem(
+                    f"cannot be resumed: {changed} changed. Run without --resume to start again",
+                    str(out),
+                )
+            )
+        if not resume or found is None:
+            self.remove()
+            write_files(self._folder, {"manifest.json": json.dumps(manifest)})
+
+    def _manifest(self) -> dict[str, object] | None:
+        try:
+            return dict(json.loads((self._folder / "manifest.json").read_text()))
+        except (OSError, ValueError, TypeError):
+            return None
+
+    def _path(self, chunk: Chunk) -> Path:
+        return self._folder / f"chunk-{chunk.batch}-{chunk.start}-{chunk.stop}.npz"
+
+    def _read(self, chunk: Chunk) -> Digest | None:
+        try:
+            with np.load(io.BytesIO(self._path(chunk).read_bytes())) as stored:
+                return dict(stored)
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def run(
+        self, workers: Workers, works: Sequence[Work], chunks: Sequence[Chunk]
+    ) -> Iterator[Digest]:
+        """As `workers.run`. A chunk that is damaged on disk is run again."""
+        missing = dict.fromkeys(chunk for chunk in chunks if not self._path(chunk).exists())
+        fresh = workers.run(works, list(missing))
+        for chunk in chunks:
+            digest = None if chunk in missing else self._read(chunk)
+            if digest is None:
+                digest = (
+                    next(fresh)
+                    if chunk in missing
+                    else works[chunk.batch].run(chunk.start, chunk.stop)
+                )
+                data = io.BytesIO()
+                np.savez(data, allow_pickle=False, **digest)
+                write_files(self._folder, {self._path(chunk).name: data.getvalue()})
+            yield digest
+
+    def remove(self) -> None:
+        """Only its own files, and the manifest last, so that no chunk outlives it."""
+        for pattern in ("chunk-*.npz", ".chunk-*.npz.*", "manifest.json"):
+            for path in self._folder.glob(pattern):
+                path.unlink()
+        with contextlib.suppress(OSError):
+            self._folder.rmdir()

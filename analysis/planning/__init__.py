@@ -1,0 +1,1 @@
+"""Stock lists for a catalogue, and their test on history."""

@@ -1,0 +1,49 @@
+"""One line for each part on why it gets the stock that it does."""
+
+import numpy as np
+
+from ...policies.forecasting import classes
+from ...scenarios.units import YEAR, spell_duration
+from .model import StockLists
+
+
+def reasons(lists: StockLists, choice: np.ndarray, fills: np.ndarray) -> list[str]:
+    catalogue, facts, view = lists.catalogue, lists.catalogue.facts, lists.outlook
+    silence, was_used = (
+        classes.silence(catalogue.history.demand),
+        np.nansum(catalogue.history.demand, axis=1) > 0,
+    )
+    waits = np.where(catalogue.is_repairable, facts["tat"], facts["lead_time"])
+    spelt = {days: spell_duration(days, 3) for days in set(waits.tolist())}
+    what = "lines" if lists.terms.measure == "line_fill_rate" else "units"
+    lines_a_year, is_repairable = view.chance * YEAR / lists.period, catalogue.is_repairable
+    found = []
+    for row, (option, fill) in enumerate(zip(choice.tolist(), fills.tolist(), strict=True)):
+        use = f"{lines_a_year[row]:.2g} demands a year of about {np.exp(view.log_size[row]):,.0f}"
+        use += f", {spelt[waits[row]]} to {'repair' if is_repairable[row] else 'buy'}"
+        if not view.chance[row]:
+            text = "Not stocked: it has never been used."
+        elif not option:
+            text = (
+                f"Not stocked: at {lists.price[row]:,.6g} each, the money fills more {what}"
+                f" elsewhere ({use})."
+            )
+        elif option == lists.ladder.start[row]:
+            text = f"Held for its service floor of {lists.floor[row]:.0%} ({use})."
+        else:
+            text = (
+                f"Fills {min(fill, 0.999):.1%} of its {what}: {use}, at {lists.price[row]:,.6g}"
+                " each."
+            )
+        extras = {
+            f" Bought in lots of {lists.lot[row]:,.0f}.": option and lists.lot[row] > 1,
+            f" Criticality {facts['criticality'][row]:g}.": facts["criticality"][row] != 1,
+            f" Dormant for {silence[row]} periods.": silence[row],
+            " Not used so far.": view.chance[row] and not was_used[row],
+        }
+        found.append(
+            text
+            + "".join(extra for extra, applies in extras.items() if applies)
+            + catalogue.assumed[row]
+        )
+    return found

@@ -1,0 +1,182 @@
+"""For each part, the service and the stock that each possible max would give.
+
+A period's demand is one line, at the start of the period. It is filled if it fits in the position
+at the last review whose order has come, less the demand since.
+"""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from scipy import fft, special
+
+from ..forecasting.forecast import Forecast
+from .sizes import LogSizes
+
+POINTS = 192  # levels tried for each part; wider ranges are covered in larger steps
+_PARTS_AT_ONCE = 1000
+# Three values of the uncertain rate, in standard deviations, with their weights (Gauss-Hermite).
+_NODES = ((-(3**0.5), 1 / 6), (0.0, 2 / 3), (3**0.5, 1 / 6))
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What is expected of each part, per period."""
+
+    chance: np.ndarray
+    rate_error: np.ndarray  # relative
+    log_size: np.ndarray
+    log_size_variance: np.ndarray
+    earlier: np.ndarray  # periods of demand that come between an order and the first line it serves
+    review: np.ndarray  # periods between reviews
+    lot: np.ndarray
+
+    def select(self, rows: np.ndarray | slice) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+def outlook(
+    forecast: Forecast, sizes: LogSizes, earlier: np.ndarray, review: np.ndarray, lot: np.ndarray
+) -> Outlook:
+    assert forecast.sizes is not None
+    error = np.sqrt(
+        (forecast.rate_variance + forecast.drift * (earlier + review) / 3)
+        / np.maximum(forecast.rate, 1e-100) ** 2
+    )
+    return Outlook(forecast.sizes.chance, np.minimum(error, 0.55), *sizes, earlier, review, lot)
+
+
+@dataclass(frozen=True)
+class Options:
+    """[part, option]. Option 0 is to hold nothing; option j has its min at j steps less one."""
+
+    step: np.ndarray
+    line_fill: np.ndarray
+    unit_fill: np.ndarray
+    on_hand: np.ndarray
+    units: np.ndarray  # each part's expected demand per period
+
+
+def _step(view: Outlook) -> np.ndarray:
+    spread = np.minimum(view.log_size_variance, 3.0)
+    size, periods = np.exp(view.log_size + spread / 2), view.earlier + view.review
+    mean = periods * view.chance * size
+    variance = mean * size * (np.exp(spread) - view.chance) + (mean * view.rate_error) ** 2
+    top = mean + 6 * np.sqrt(variance) + np.exp(view.log_size + 3.2 * np.sqrt(spread))
+    return np.ceil(top / (POINTS - 1))
+
+
+def _size_pmf(view: Outlook, step: np.ndarray, factor: np.ndarray) -> np.ndarray:
+    """On the grid of steps. The logistic is matched to a normal of that variance (Haley's 1.7)."""
+    edges = np.log((np.arange(POINTS, dtype=np.float32) + 0.5) * step[:, None].astype(np.float32))
+    centre, scale = (
+        x[:, None].astype(np.float32)
+        for x in (view.log_size + np.log(factor), np.sqrt(view.log_size_variance) / 1.7)
+    )
+    cumulative = special.expit((edges - centre) / scale)
+    cumulative[:, 0], cumulative[:, -1] = 0, 1
+    return np.diff(cumulative, prepend=np.float32(0))
+
+
+def _power(base: np.ndarray, exponents: np.ndarray) -> np.ndarray:
+    """By repeated squaring, which is many times faster than a complex `**`."""
+    result, left = np.ones_like(base), exponents.astype(np.int64)
+    while left.any():
+        np.multiply(result, base, out=result, where=(left & 1)[:, None] > 0)
+        left, base = left >> 1, base * base
+    return result
+
+
+def _over_lot(
+    values: np.ndarray, view: Outlook, step: np.ndarray, slope: np.ndarray | float
+) -> np.ndarray:
+    """From a value at each position to its mean over the positions of a min and max.
+
+    The position is at the max until a demand comes, and else anywhere above the min.
+    """
+    span = np.round((view.lot - 1) / step)[:, None]
+    if not span.any():
+        return values
+    levels, slope = np.arange(POINTS), np.reshape(slope, (-1, 1))
+    inside = np.minimum(levels + span, POINTS - 1).astype(np.int64)
+    beyond = levels + span - inside
+    running = np.cumsum(values, axis=1) - values
+    last = values[:, -1:]
+    between = (
+        np.take_along_axis(running, inside, axis=1)
+        - running
+        + beyond * (last + slope * (beyond - 1) / 2)
+    )
+    at_top = np.take_along_axis(values, inside, axis=1) + slope * beyond
+    sizes = np.maximum(np.exp(view.log_size + view.log_size_variance / 2) / step, 1)[:, None]
+    averaged = (sizes * at_top + between) / (sizes + span)
+    averaged[:, 0] = values[:, 0]
+    return averaged
+
+
+def _options(view: Outlook) -> Options:
+    step = _step(view)
+    before = after = later = 0j
+    lines, units = 0.0, 0.0
+    for deviation, weight in _NODES:
+        # The error in the rate is in how often a slow part is used, and in how much a fast one is.
+        factor = 1 + deviation * view.rate_error
+        chance = np.minimum(view.chance * factor ** (1 - view.chance), 1)
+        pmf = _size_pmf(view, step, factor**view.chance)
+        size = np.asarray(fft.rfft(pmf, 2 * POINTS))
+        period = (1 - chance[:, None].astype(np.float32) * (1 - size)).astype(np.complex64)
+        since, demand = _power(period, view.earlier), np.zeros_like(period)
+        for offset in range(int(view.review.max())):
+            demand += since * ((offset < view.review) / view.review).astype(np.float32)[:, None]
+            since = since * period
+        # Weighted by lines: a higher rate brings more of them.
+        share = (weight * chance / np.maximum(view.chance, 1e-100)).astype(np.float32)[:, None]
+        before, after, later = (
+            before + share * demand,
+            after + share * demand * size,
+            later + weight * demand * period,
+        )
+        lines, units = (
+            lines + share,
+            units + share[:, 0] * (pmf @ np.arange(POINTS, dtype=np.float32)),
+        )
+    before, after, later = (
+        np.asarray(fft.irfft(np.asarray(x)))[:, :POINTS].clip(0).cumsum(axis=1, dtype=float)
+        for x in (before, after, later)
+    )
+
+    def left_over(cumulative: np.ndarray) -> np.ndarray:
+        return np.cumsum(cumulative, axis=1) - cumulative
+
+    lines, units = np.maximum(lines, 1e-30), np.maximum(units, 1e-30)
+    line_fill = np.clip(after / lines, 0, 1)
+    unit_fill = np.clip((left_over(before) - left_over(after)) / units[:, None], 0, 1)
+    line_fill[:, 0] = 0
+    return Options(
+        step,
+        _over_lot(line_fill, view, step, 0.0).astype(np.float32),
+        _over_lot(unit_fill, view, step, 0.0).astype(np.float32),
+        _over_lot(left_over(later) * step[:, None], view, step, step).astype(np.float32),
+        view.chance * units / lines[:, 0] * step,
+    )
+
+
+def options_for(view: Outlook) -> Options:
+    blocks = [
+        _options(view.select(slice(start, start + _PARTS_AT_ONCE)))
+        for start in range(0, len(view.chance), _PARTS_AT_ONCE)
+    ]
+    return Options(
+        *(
+            np.concatenate([getattr(block, field.name) for block in blocks])
+            for field in fields(Options)
+        )
+    )
+
+
+def min_and_max(
+    choice: np.ndarray, step: np.ndarray, lot: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A part that is not stocked has both at 0: it is ordered when it is asked for."""
+    lowest = choice * step - 1
+    return np.maximum(lowest, 0), np.where(choice > 0, lowest + lot, 0)
