@@ -49,6 +49,6 @@ def cautions(ledger: Ledger) -> Iterator[str]:
         ]:
             yield (
                 f"Under {listed(doubtful)}, fewer than {_FEW} replications met a costly"
-                " shortage. A rare, dear one"
-                " may be missing from the cost and its interval; run more replications."
+                " shortage. A rare, dear one may be missing from the cost and its interval; run"
+                " more replications."
             )

@@ -114,7 +114,6 @@ def _how_close(leader: str, rival: str, gaps: np.ndarray, confidence: float, cur
         else "Even a million replications would not settle a gap that small: choose on service."
     )
     return (
-        f"{leader} looks cheaper than {rival} by {money(gap.mean, currency)} a year, but the"
-        " true saving"
-        f" may be anything from {number(gap.low)} to {number(gap.high)}. {advice}"
+        f"{leader} looks cheaper than {rival} by {money(gap.mean, currency)} a year, but the true"
+        f" saving may be anything from {number(gap.low)} to {number(gap.high)}. {advice}"
     )

@@ -28,10 +28,9 @@ def seconds(
 def in_fresh_process(module: str, function: str, *arguments: Any) -> tuple[Any, float]:
     """What a function returns, and the peak megabytes of a process that runs just it."""
     script = (
-        f"import json, logging, re, {module}; logging.disable();"
-        f" found = {module}.{function}(*{arguments!r});"
-        "peak = re.search(r'VmHWM:\\s+(\\d+)', open('/proc/self/status').read())[1];"
-        "print(json.dumps([found, int(peak) / 1024]))"
+        f"import json, logging, re, {module}; logging.disable(); found ="
+        f" {module}.{function}(*{arguments!r});peak = re.search(r'VmHWM:\\s+(\\d+)',"
+        " open('/proc/self/status').read())[1];print(json.dumps([found, int(peak) / 1024]))"
     )
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=HERE, check=True, stdout=subprocess.PIPE, text=True

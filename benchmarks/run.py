@@ -6,7 +6,7 @@ import logging
 import os
 from pathlib import Path
 
-SUITES = ("speed", "plants", "exact", "forecasts", "plans")
+SUITES = ("speed", "plants", "exact", "forecasts", "plans", "lab")
 NEED_DATA = ("forecasts", "plans")
 
 

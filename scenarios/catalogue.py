@@ -61,6 +61,8 @@ def with_parts_table(document: Document) -> Document:
     except InputError as error:
         raise InputError(document.problem(("parts",), str(error))) from None
     names, facts, notes = read_parts_table(source, options)
+    if isinstance(stated["from"], str):
+        notes = [note.replace(str(source), stated["from"]) for note in notes]
     parts = {name: part_from_facts(facts, index) for index, name in enumerate(names)}
     for name, value in stated.items():
         if isinstance(value, dict | None):

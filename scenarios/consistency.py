@@ -165,9 +165,8 @@ def doubts(settings: Settings, world: World, flows: dict[Key, Flow]) -> Iterator
         if load >= 1 - 1e-9:
             yield (
                 f"The shop {quoted(shop)} is offered {load:.0%} of the work that it can do."
-                " Its queue grows"
-                " without end, or until the equipment stands still, so results depend on the"
-                " horizon."
+                " Its queue grows without end, or until the equipment stands still, so results"
+                " depend on the horizon."
             )
     for normal in distributions_in(settings):
         if normal.kind == "normal" and not math.isclose(
@@ -176,6 +175,6 @@ def doubts(settings: Settings, world: World, flows: dict[Key, Flow]) -> Iterator
             mean, sd = normal.parameters
             yield (
                 f"A normal with mean {mean:.4g} and sd {sd:.4g} is often negative. Such draws"
-                " count as"
-                f" zero, which makes the mean {normal.mean:.4g}; gamma keeps the stated mean."
+                f" count as zero, which makes the mean {normal.mean:.4g}; gamma keeps the stated"
+                " mean."
             )

@@ -81,7 +81,12 @@ class Document:
 
     def locate(self, name: str) -> Path:
         """The path of a data file that the scenario names."""
-        path = self.folder / Path(name.replace("\\", "/")).expanduser()
+        stated = Path(name.replace("\\", "/")).expanduser()
+        path = self.folder / stated
+        if self.confined_to and self.folder == EXAMPLES.resolve():
+            # An example that is being edited may name the user's own files.
+            own = self.confined_to / stated
+            path = own if own.exists() or not path.exists() else path
         allowed = [root.resolve() for root in (self.confined_to, EXAMPLES) if root]
         if self.confined_to and not any(path.resolve().is_relative_to(root) for root in allowed):
             raise InputError(f"{quoted(name)} is outside the folder that files may be read from")

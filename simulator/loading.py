@@ -22,7 +22,7 @@ from ..scenarios.validation import context_for, validate
 from ..scenarios.world import Key, World, build_world
 from .case import Case, Span
 from .scenario import Scenario
-from .warmup import longest_resupply, time_to_settle
+from .warmup import longest_resupply, time_to_settle, unsettled_shops
 
 _SETTABLE_BY_A_POLICY = ("costs", "sites", "shops", "supplier_outages", "parts", "equipment")
 _LONGEST_AUTO_WARMUP = 5  # horizons
@@ -198,15 +198,19 @@ def _span(document: Document, settings: Settings, cases: list[Case], warnings: l
             )
     if shortest and warmup + settings.horizon > data_end + 1e-6:
         message = (
-            f"the run lasts {spell_duration(warmup + settings.horizon)} with its warm-up, but"
-            " the history of"
-            f" {quoted(shortest.label)} ends after {spell_duration(data_end)}; shorten the run, set"
-            " 'mode: resample', or 'blanks: zero' if the part went on with no demand"
+            f"the run lasts {spell_duration(warmup + settings.horizon)} with its warm-up, but the"
+            f" history of {quoted(shortest.label)} ends after {spell_duration(data_end)}; shorten"
+            " the run, set 'mode: resample', or 'blanks: zero' if the part went on with no demand"
         )
         raise InputError(document.problem(("horizon",), message))
     if warmup < (longest := longest_resupply(cases)):
         warnings.append(
             f"Stock starts full and the warm-up is shorter than the longest lead time or TAT"
             f" ({spell_duration(longest)}), so service is overstated. Set 'warmup: auto'."
+        )
+    if shops := unsettled_shops(cases, warmup):
+        warnings.append(
+            f"The queue at {listed(shops)} starts empty and, so near capacity, is still growing"
+            " after the warm-up. Its long-run waits are understated. Set 'warmup: auto'."
         )
     return Span(warmup, settings.horizon)

@@ -11,6 +11,8 @@ from ..scenarios.flows import mean_running_time, shop_loads
 from ..scenarios.world import Point, World
 from .case import Case
 
+_BUSY = 0.8
+
 
 def _long(time: Distribution | None) -> float:
     return time.mean + 3 * math.sqrt(time.variance) if time else 0.0
@@ -47,19 +49,31 @@ def _to_forget_lot(case: Case, point: Point) -> float:
     return (cycles * lot + 2 * surplus) / bought
 
 
-def _times_to_settle(case: Case) -> Iterable[float]:
+def _queues(case: Case) -> Iterable[tuple[str, float, float]]:
+    """Each use of a shop: its name, its load, and the relaxation time of its queue."""
     world = case.world
     loads = shop_loads(world, case.flows)
+    for point in world.points.values():
+        if point.repair and (shop := point.repair.shop):
+            # A finite fleet settles even when it overloads the shop.
+            slack = max(abs(1 - math.sqrt(loads[shop])), 0.05)
+            yield shop, loads[shop], point.repair.tat.mean / world.shops[shop].capacity / slack**2
+
+
+def unsettled_shops(cases: Iterable[Case], warmup: float) -> list[str]:
+    """Those so near their capacity that the queue is still building up after the warm-up."""
+    queues = (queue for case in cases for queue in _queues(case))
+    return sorted({shop for shop, load, days in queues if _BUSY <= load < 1 and warmup < days / 2})
+
+
+def _times_to_settle(case: Case) -> Iterable[float]:
+    world = case.world
+    yield from (3 * days for _, _, days in _queues(case))
     for point in world.points.values():
         yield 3 * (_resupply(world, point) + (case.controls[point.key].review or 0.0))
         yield _to_forget_lot(case, point) + _resupply(world, point)
         yield max((order.due for order in point.open_orders), default=0.0)
         yield 2 * (point.shelf_life or 0.0)
-        if point.repair and point.repair.shop:
-            # The relaxation time of a queue; a finite fleet settles even when it overloads the
-            # shop.
-            slack = max(abs(1 - math.sqrt(loads[point.repair.shop])), 0.05)
-            yield 3 * point.repair.tat.mean / world.shops[point.repair.shop].capacity / slack**2
     for fleet in world.equipment.values():
         for component in fleet.components:
             life = component.time_to_removal

@@ -45,9 +45,9 @@ def check_workload(scenario: Scenario, no_event_limit: bool, runs: float = 1) ->
     if total > limits.EVENTS and not no_event_limit:
         busiest = max(events, key=events.__getitem__)
         message = (
-            f"about {total:.2g} events are expected, most of them for {busiest}, which is"
-            " over the limit"
-            f" of {limits.EVENTS:.0e}. Check the units, shorten the run, or pass --no-event-limit"
+            f"about {total:.2g} events are expected, most of them for {busiest}, which is over the"
+            f" limit of {limits.EVENTS:.0e}. Check the units, shorten the run, or pass"
+            " --no-event-limit"
         )
         raise InputError(scenario.document.problem(("parts", busiest), message))
     return events

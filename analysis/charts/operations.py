@@ -29,11 +29,12 @@ def stock_over_time(
     days: float,
     size: tuple[float, float] | None = None,
     until: float | None = None,
+    time_unit: tuple[float, str] | None = None,
 ) -> Figure:
     """A panel for each policy. Below zero the line shows the units that wait."""
     width, height = size or (8.0, 1.1 + 1.55 * len(policies))
     figure, axes = canvas(height, rows=len(policies), width=width, sharex=True, sharey=True)
-    unit, unit_name = _time_unit(days)
+    unit, unit_name = time_unit or _time_unit(days)
     for axis, policy in zip(axes, policies, strict=True):
         events = log[log["policy"] == policy]
         _draw_stock(
@@ -41,7 +42,8 @@ def stock_over_time(
             events.assign(time=(events["day"] - start) / unit),
             (days if until is None else until) / unit,
         )
-        axis.set_title(label(policy), loc="left", fontsize="medium", pad=3)
+        if len(policies) > 1:
+            axis.set_title(label(policy), loc="left", fontsize="medium", pad=3)
     axes[-1].set(
         xlabel=f"Time ({unit_name}): {label(subject, 40)}" + ", one replication" * (size is None),
         xlim=(0, days / unit),

@@ -59,8 +59,7 @@ def rolling_origin(
     if not sum(piece.shape[1] for piece in pieces["zero"]):
         raise InputError(
             f"the history is too short to hold out {horizon} periods and still learn from"
-            f" {_SHORTEST_TRAINING}"
-            " with some demand in them; use a shorter --horizon"
+            f" {_SHORTEST_TRAINING} with some demand in them; use a shorter --horizon"
         )
     columns = [
         "quantile_loss",

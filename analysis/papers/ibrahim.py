@@ -108,7 +108,6 @@ def work(book: Workbook) -> None:
         }
     )
     book.simulated = (
-        "Seals fail at random at the paper's mean rate, and a missing one costs a day's"
-        " output. The one-year"
-        " lead time and the carrying rate are illustrative."
+        "Seals fail at random at the paper's mean rate, and a missing one costs a day's output."
+        " The one-year lead time and the carrying rate are illustrative."
     )

@@ -169,7 +169,6 @@ def _simulate(book: Workbook, published: int, mean: float) -> None:
     )
     book.simulated = (
         f"Stocking the paper's forecast, {published}, against the 95% quantile about it,"
-        f" {levels['with-safety-stock']}."
-        " Poisson demand and the costs are illustrative: the five yearly totals vary less"
-        " than that."
+        f" {levels['with-safety-stock']}. Poisson demand and the costs are illustrative: the five"
+        " yearly totals vary less than that."
     )

@@ -235,7 +235,6 @@ def _simulate(book: Workbook) -> None:
     book.simulation = run(load(arm, policies=policies), replications=10, seed=2)
     book.simulated = (
         "The printed wear limits, the ones that equation 17 really gives, and those that big"
-        " bang-big crunch finds for"
-        " the least simulated cost of the loading-arm example. Breakdowns and downtime costs"
-        " are illustrative."
+        " bang-big crunch finds for the least simulated cost of the loading-arm example."
+        " Breakdowns and downtime costs are illustrative."
     )

@@ -1,5 +1,6 @@
 """A stock list, laid out."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -171,11 +172,10 @@ class Plan(Outcome):
         )
         other = next(name for name in self._fills if name != terms.measure)
         text = (
-            f"Investment is price times max. About {number(totals['stock_value'])} of it is"
-            " on the shelf at a time."
-            f" {(self._choice > 0).sum():,} parts are stocked, and the"
-            f" {LABELS[other].lower()} is {percent(totals[other])}."
-            " Order up to max when stock and orders, less backorders, are at or below min."
+            f"Investment is price times max. About {number(totals['stock_value'])} of it is on the"
+            f" shelf at a time. {(self._choice > 0).sum():,} parts are stocked, and the"
+            f" {LABELS[other].lower()} is {percent(totals[other])}. Order up to max when stock and"
+            " orders, less backorders, are at or below min."
         )
         page.add(Paragraph(text))
         if self._today:
@@ -211,6 +211,7 @@ class Plan(Outcome):
             **({"reason": table["reason"]} if with_reasons else {}),
         )
         found = frame_table(shown.rename(columns=lambda name: name.replace("_", " ").capitalize()))
+        found = replace(found, text_columns=[c for c in found.text_columns if c != len(wanted)])
         note = (
             f"These are the {most:,} largest of {len(self.table):,}; the CSV and the workbook"
             " have them all."

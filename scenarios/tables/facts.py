@@ -17,6 +17,7 @@ from .body import (
     read_only_sheet,
     with_unit_rows,
 )
+from .dates import is_date
 from .grid import BLANK, Grid, as_name
 from .headers import PART_FACTS, find_roles, one_each
 from .numbers import NumberReader, is_number, is_placeholder
@@ -132,6 +133,7 @@ def read_parts_table(source: Any, options: TableOptions) -> tuple[list[str], Fac
     if "date" not in roles:
         _check_repeats(table, rows, roles, owners, names)
     ignored = [c for c, h in enumerate(table.headers) if c not in roles.values() and h.layers]
+    ignored = [c for c in ignored if not is_date(table.headers[c].layers[-1])]  # the usage itself
     understood = (
         f"{table.grid.file}: {len(names):,} parts; used"
         f" {listed(table.labels(sorted(roles.values())), 20)}"

@@ -249,9 +249,8 @@ def _summed(layout: Layout, figures: _Figures, options: TableOptions) -> np.ndar
     cells, shape = _cells(figures)
     if shape[0] > limits.PARTS or shape[0] * (shape[1] - 1) > limits.PART_PERIODS:
         grid.refuse(
-            f"{shape[0]:,} parts x {shape[1] - 1:,} periods is over the limit of"
-            f" {limits.PARTS:,} parts"
-            f" or {limits.PART_PERIODS:,} figures; use a longer --period, or split the file"
+            f"{shape[0]:,} parts x {shape[1] - 1:,} periods is over the limit of {limits.PARTS:,}"
+            f" parts or {limits.PART_PERIODS:,} figures; use a longer --period, or split the file"
         )
     try:
         quantities = cleaning.orient(figures.quantities, options.issues, notes).ravel()

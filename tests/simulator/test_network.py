@@ -222,3 +222,16 @@ def test_buy_a_spare_or_repair_faster_is_one_paired_comparison():
     gaps = result.differences.set_index("metric")
     assert gaps.loc["demand", "ci_high"] == 0
     assert_covers(gaps.loc["fill_rate"], 0.735759 - 0.406006, within=0.015)
+
+
+def test_a_shop_near_its_capacity_needs_a_long_warm_up():
+    def warnings(rate, warmup):
+        part = {"repair": {"tat": 1, "shop": "bench"}, "demand": {"rate": rate}}
+        shops = {"bench": {"capacity": 1}}
+        return sparesim.load(
+            one_part(part, base_stock(1), 1000, warmup=warmup, shops=shops)
+        ).warnings
+
+    assert "still growing after the warm-up" in warnings(0.9, 10)[0]
+    assert not warnings(0.9, "auto")
+    assert not warnings(0.5, 10)

@@ -1,0 +1,1 @@
+"""Lessons and the ordering game, apart from how they are shown."""
