@@ -15,7 +15,8 @@ from browser import CHROMIUM, chromium, running_lab
 
 _MOVE = """async ([id, value]) => {
   const panel = document.getElementById("lesson_result"), slider = document.getElementById(id);
-  const changed = new Promise((done) => new MutationObserver(done).observe(panel, {childList: true}));
+  const watch = (done) => new MutationObserver(done).observe(panel, {childList: true});
+  const changed = new Promise(watch);
   const started = performance.now();
   slider.value = value;
   slider.dispatchEvent(new Event("input", {bubbles: true}));

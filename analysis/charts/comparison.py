@@ -27,13 +27,14 @@ def stacked(
     axis_label: str,
     totals: Sequence[Estimate] = (),
     width: float = 8.0,
+    kinds: Sequence[str] = (),
 ) -> Figure:
+    """Given all the `kinds` that there can be, each keeps its colour when another is absent."""
     figure, (axis,) = canvas(1.1 + 0.42 * len(names), width=width)
     places, left = np.arange(len(names)), np.zeros(len(names))
-    for index, (kind, values) in enumerate(split.items()):
-        axis.barh(
-            places, values, 0.62, left=left, color=colour(index), edgecolor="white", label=kind
-        )
+    for kind, values in split.items():
+        shade = colour(list(kinds or split).index(kind))
+        axis.barh(places, values, 0.62, left=left, color=shade, edgecolor="white", label=kind)
         left = left + values
     reach = _reach(totals) if totals else np.zeros((2, len(names)))
     if reach.any():
@@ -49,7 +50,7 @@ def stacked(
         ylim=(len(names) - 0.5, -0.5),
     )
     axis.grid(False, axis="y")
-    plain_numbers(axis.xaxis, bins=int(0.8 * width))
+    plain_numbers(axis.xaxis, bins=min(5, int(0.8 * width)))
     legend(figure, axis)
     return figure
 

@@ -75,7 +75,8 @@ def _draw_stock(axis: Any, events: Any, end: float) -> None:
     axis.plot(short, np.zeros(len(short)), "x", color=COLOURS[5], markersize=6, label="Stockout")
     axis.set_ylabel("Units")
     axis.margins(y=0.16)
-    axis.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True, min_n_ticks=1))
+    axis.yaxis.set_major_locator(ticker.MaxNLocator(4, integer=True, min_n_ticks=1))
+    axis.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
 
 
 def availability_over_time(

@@ -77,7 +77,7 @@ def stock_chart(
     days = min(
         scenario.span.horizon,
         requests / max(flows[site].requests, 1e-9),
-        requests / 10 / max(1e-9, orders),
+        max(60, requests / 10) / max(1e-9, orders),
     )
     log = part_log(result._ledger, part, policies, days)
     label = f"{part} at {site}" if site else part

@@ -8,6 +8,7 @@ from htmltools import Tag, TagList, tags
 from shiny import Inputs, reactive, render, req, ui
 
 from ...analysis.charts.comparison import a_year, stacked
+from ...analysis.costs import COSTS
 from ...analysis.report.figures import LABELS, SHARES, Figures
 from ...analysis.report.page import Paragraph, Table
 from ...analysis.report.run_report import stock_chart
@@ -48,7 +49,13 @@ def page(titles: list[str]) -> Tag:
 
 
 def _service_table(result: Result, totals: Figures) -> Table:
-    exact = result.exact.query("part == ''").set_index(["policy", "metric"])["exact"].to_dict()
+    exact = (
+        result.exact.query("part == ''")
+        .set_index(["policy", "metric"])["exact"]
+        .round(12)
+        .abs()
+        .to_dict()
+    )
     several, rows = len(totals.policies) > 1, []
     for metric in (metric for metric in _METRICS if metric in totals.metrics):
         rows.append([LABELS[metric]])
@@ -82,6 +89,7 @@ def _results(result: Result, width: float) -> TagList:
         split,
         a_year("Cost", result.scenario.settings.currency),
         width=width,
+        kinds=[LABELS[kind] for kind in COSTS],
     )
     note = "± gives the 95% interval." + " No formula fits these settings." * result.exact.empty
     return TagList(
@@ -89,7 +97,7 @@ def _results(result: Result, width: float) -> TagList:
         widgets.chart(costs, "The cost a year, split by kind"),
         widgets.chart(
             lambda: stock_chart(
-                result, size=(width, 1.7 + 1.1 * len(totals.policies)), requests=300
+                result, size=(width, 1.7 + 1.1 * len(totals.policies)), requests=200
             ),
             "Stock over time",
         ),

@@ -50,7 +50,7 @@ def page() -> Tag:
         tags.section(
             ui.input_file("usage_file", "Past usage: CSV or a workbook", width="100%"),
             ui.input_file("parts_file", "Prices and lead times, if they are apart", width="100%"),
-            ui.output_ui("plan_reading", tabindex="0"),
+            ui.output_ui("plan_reading"),
             ui.input_radio_buttons("plan_measure", "Service means", measures, inline=True),
             widgets.slider("plan_target", "Service target", 70, 99, 0.5, 95, "%"),
             tags.div(

@@ -1,5 +1,6 @@
 """Put the lab's pages together, and serve them on this machine alone."""
 
+import gc
 import socket
 import threading
 import webbrowser
@@ -71,14 +72,19 @@ def _listen(port: int | None) -> socket.socket:
         ) from None
 
 
+def _warm_up() -> None:
+    game.rival()  # also loads the kernel, or compiles it the first time
+    # Collections that scan all that has been imported would hold a slider up.
+    gc.freeze()
+
+
 def serve(scenario: str | None, port: int | None, open_browser: bool) -> None:
     app = make_app(scenario, Path.cwd())
     with _listen(port) as listener:
         port = int(listener.getsockname()[1])
         address = f"http://{_ADDRESS}:{port}/"
         print(f"The lab is at {address} (Ctrl-C stops it).", flush=True)
-        # Tuning the game's rival also loads the kernel, or compiles it the first time.
-        threading.Thread(target=game.rival, daemon=True).start()
+        threading.Thread(target=_warm_up, daemon=True).start()
         if open_browser:
             threading.Timer(0.5, webbrowser.open, [address]).start()
         settings = uvicorn.Config(

@@ -9,6 +9,7 @@ from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 from shiny import Inputs, ui
 
+from ...analysis.charts.style import with_fixed_margins
 from ...analysis.report.page import Block, Chart, Page
 from ...scenarios.errors import InputError
 
@@ -35,7 +36,11 @@ def chart_width(inputs: Inputs) -> float:
 
 
 def chart(draw: Callable[[], Figure], description: str) -> Tag:
-    return tags.img(src=Chart(draw, description).source, alt=description, class_="chart")
+    return tags.img(
+        src=Chart(lambda: with_fixed_margins(draw()), description).source,
+        alt=description,
+        class_="chart",
+    )
 
 
 def blocks(*content: Block) -> ui.HTML:

@@ -1,9 +1,9 @@
 # All figures are illustrative.
 name: The last percent
 currency: USD
-horizon: 5 years
-warmup: 1 year
-replications: 200
+horizon: 4 years
+warmup: 2 months
+replications: 100
 costs: {carrying_rate: 20% / year}
 parts:
   bearing: {unit_cost: 1000, lead_time: 30 days, demand: {rate: 1 / day}}

@@ -3,7 +3,7 @@ name: A busy repair shop
 currency: USD
 horizon: 20 years
 warmup: 6 years
-replications: 40
+replications: 28
 costs: {carrying_rate: 20% / year, backorder: 200 / day}
 shops:
   workshop: {capacity: 1, cost: 40000 / year}

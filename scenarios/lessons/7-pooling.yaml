@@ -3,7 +3,7 @@ name: Pooling at a depot
 currency: USD
 horizon: 10 years
 warmup: 6 months
-replications: 50
+replications: 30
 costs: {carrying_rate: 20% / year, backorder: 1000 / day}
 sites:
   depot: {}

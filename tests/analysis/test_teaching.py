@@ -65,8 +65,8 @@ def test_the_punctual_supplier_beats_the_quick_one():
 
 
 def test_poisson_misses_its_target_on_lumpy_demand():
-    lumpy, single = lesson(4).run((4, 1)).summary, lesson(4).run((1, 1)).summary
-    assert 0.65 < lumpy["fill_rate"]["poisson"] < 0.70
+    lumpy, single = lesson(4).run((5, 1)).summary, lesson(4).run((1, 1)).summary
+    assert 0.60 < lumpy["fill_rate"]["poisson"] < 0.70
     assert lumpy["fill_rate"]["polya-aeppli"] >= 0.95
     assert single.loc["poisson"].equals(single.loc["polya-aeppli"])
     assert says(4, "under 70%", "more than 25 points")

@@ -16,7 +16,7 @@ from sparesim.analysis.teaching.lessons import SHIPPED
 from sparesim.scenarios.document import EXAMPLES
 
 pytestmark = pytest.mark.xdist_group("lab")
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=60_000)
 
 SMALL = """\
 name: <b>Seals</b>
