@@ -28,6 +28,7 @@ _MOST_PART_YEARS = 20_000
 # Rough seconds for an event, by whether it is compiled. They size chunks and progress bars.
 _EVENT_SECONDS = {False: 5e-6, True: 5e-8}
 _FORECAST_SECONDS = 2e-6
+_WITH_MACHINES = 6  # a removal also stops, books and restarts a machine
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,7 @@ class Batch:
     def seconds(self) -> float:
         """For one replication of all policies."""
         each = sum(_EVENT_SECONDS[is_compiled] for is_compiled in self.compiled)
+        each *= _WITH_MACHINES if self.fleets else 1
         return (self.events + 30) * each + self.forecasts * _FORECAST_SECONDS
 
     @property

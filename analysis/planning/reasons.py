@@ -17,24 +17,19 @@ def reasons(lists: StockLists, choice: np.ndarray, fills: np.ndarray) -> list[st
     spelt = {days: spell_duration(days, 3) for days in set(waits.tolist())}
     what = "lines" if lists.terms.measure == "line_fill_rate" else "units"
     lines_a_year, is_repairable = view.chance * YEAR / lists.period, catalogue.is_repairable
-    found = []
+    sizes, found = np.exp(view.log_size), []
     for row, (option, fill) in enumerate(zip(choice.tolist(), fills.tolist(), strict=True)):
-        use = f"{lines_a_year[row]:.2g} demands a year of about {np.exp(view.log_size[row]):,.0f}"
-        use += f", {spelt[waits[row]]} to {'repair' if is_repairable[row] else 'buy'}"
+        use = f"{lines_a_year[row]:.2g} requests a year, each for about {sizes[row]:,.0f}"
+        use += f"; {'TAT' if is_repairable[row] else 'lead time'} {spelt[waits[row]]}"
+        price = f"{lists.price[row]:,.6g}"
         if not view.chance[row]:
             text = "Not stocked: it has never been used."
         elif not option:
-            text = (
-                f"Not stocked: at {lists.price[row]:,.6g} each, the money fills more {what}"
-                f" elsewhere ({use})."
-            )
+            text = f"Not stocked: at {price} each, the money fills more {what} elsewhere ({use})."
         elif option == lists.ladder.start[row]:
             text = f"Held for its service floor of {lists.floor[row]:.0%} ({use})."
         else:
-            text = (
-                f"Fills {min(fill, 0.999):.1%} of its {what}: {use}, at {lists.price[row]:,.6g}"
-                " each."
-            )
+            text = f"Fills {min(fill, 0.999):.1%} of its {what} ({use}; price {price})."
         extras = {
             f" Bought in lots of {lists.lot[row]:,.0f}.": option and lists.lot[row] > 1,
             f" Criticality {facts['criticality'][row]:g}.": facts["criticality"][row] != 1,

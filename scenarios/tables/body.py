@@ -83,7 +83,8 @@ def with_unit_rows(table: Table, key: int, figures: list[int]) -> Table:
         has_words = any(cells[column] != "" for column in figures)
         if any(map(_is_data, cells)) or not (has_words or cells[key] == ""):
             break
-        if cells[key] != "" and all(is_placeholder(cells[column]) for column in figures):
+        is_record = cells[key] != "" and not all(map(is_placeholder, cells))
+        if is_record and all(is_placeholder(cells[column]) for column in figures):
             break
         headers = [
             Header((*header.layers, cell) if cell != "" else header.layers)

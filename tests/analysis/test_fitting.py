@@ -86,3 +86,9 @@ def test_records_in_several_forms(write, text):
 )
 def test_records_that_cannot_be_fitted(write, text, said):
     assert said in refusal(sparesim.fit, write("lives.csv", text))
+
+
+def test_a_row_of_dashes_under_the_header_is_no_record(write):
+    records = "450,1\n460,0\n1150,1\n1600,1\n"
+    clean = sparesim.fit(write("clean.csv", f"hours,status\n{records}")).table
+    assert sparesim.fit(write("dashes.csv", f"hours,status\n-,-\n{records}")).table.equals(clean)
