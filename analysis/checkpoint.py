@@ -19,14 +19,18 @@ from ..simulator.workers import Workers
 from .files import write_files
 from .saving import resolved_scenario
 
-FORMAT = 1
+FORMAT = 1  # raise it, with a migration, when what a chunk holds or means changes
 
 
 def fingerprint(scenario: Scenario, works: Sequence[Work]) -> str:
     """Of everything that decides the numbers: the scenario, its data, plugins and the engines."""
-    digest = hashlib.sha256(repr([work.batch.compiled for work in works]).encode())
+    batches = [(work.batch.compiled, [[*entry] for entry in work.batch.entries]) for work in works]
+    digest = hashlib.sha256(json.dumps(batches).encode())
+    files = resolved_scenario(scenario)
+    # A later release can resume it, for as long as the chunks' format is the same.
+    files["scenario.yaml"] = str(files["scenario.yaml"]).replace(f"sparesim {VERSION}", "", 1)
     for content in [
-        *resolved_scenario(scenario).values(),
+        *files.values(),
         *(path.read_bytes() for path in scenario.plugins.files),
     ]:
         digest.update(content.encode() if isinstance(content, str) else content)
@@ -46,18 +50,14 @@ class Checkpoint:
         self._folder = out / "checkpoint"
         manifest = {"format": FORMAT, "made_by": VERSION, "fingerprint": identity}
         found = self._manifest()
-        if resume and found is not None and found != manifest:
-            changed = (
-                "the scenario, its data or its options have"
-                if found.get("made_by") == VERSION
-                else "sparesim has"
+        if resume and found is not None and {**found, "made_by": VERSION} != manifest:
+            cause = (
+                "the scenario, its data or its options have changed"
+                if found.get("format") == FORMAT
+                else "a newer sparesim wrote it"
             )
-            raise InputError(
-                Problem(
-                    f"cannot be resumed: {changed} changed. Run without --resume to start again",
-                    str(out),
-                )
-            )
+            message = f"cannot be resumed: {cause}. Run without --resume to start again"
+            raise InputError(Problem(message, str(out)))
         if not resume or found is None:
             self.remove()
             write_files(self._folder, {"manifest.json": json.dumps(manifest)})

@@ -31,6 +31,9 @@ def _write_table(book: Any, name: str, table: pd.DataFrame) -> None:
                 sheet.write_string(row, column, value)
             elif not pd.isna(value):
                 sheet.write_number(row, column, value)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
 
