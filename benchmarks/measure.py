@@ -64,5 +64,5 @@ def show(
             for sign, end in ((">=", at_least), ("<=", at_most))
             if end is not None
         ]
-        target = f"  {' '.join(ends):<16}{'met' if is_met else 'MISSED'}"
+        target = f"  {' '.join(ends):<19}{'met' if is_met else 'MISSED'}"
     print(f"{what:<68}{value:>11.4g}{target}", flush=True)

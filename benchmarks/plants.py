@@ -35,12 +35,12 @@ def network(
 
 
 def large_network() -> float:
-    return sparesim.run(network(100, 200, 5, 3)).summary["availability"].item()
+    return sparesim.run(network(100, 200, 5, 3), jobs=1).summary["availability"].item()
 
 
 def _run_time(scenario: dict[str, Any]) -> float:
     loaded = sparesim.load(scenario)
-    return seconds(lambda: sparesim.run(loaded), repeats=3)
+    return seconds(lambda: sparesim.run(loaded, jobs=1), repeats=3)
 
 
 def main(_: Path | None) -> None:

@@ -1,6 +1,7 @@
 """Demands per CPU second, as ratios to a hand-written SimPy model and to other simulators."""
 
 import random
+import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import simpy
 from measure import from_peer, in_fresh_process, seconds, show
+from plans import copies
 
 import sparesim
 
@@ -107,6 +109,16 @@ def raf_by_kernel(path: str) -> float:
     return run_time(raf_scenario(path), 200, "compiled", repeats=1)
 
 
+def overhead(path: str, count: int) -> float:
+    """Seconds for a run of so many copies of the RAF's parts, with next to nothing to simulate."""
+    history = copies(sparesim.read_history(path), count)
+    table = history.to_frame().assign(price=history.facts["unit_cost"])
+    table["lead time (days)"] = history.facts["lead_time"]
+    with tempfile.NamedTemporaryFile(suffix=".csv") as file:
+        table.to_csv(file.name)
+        return seconds(lambda: run_time(raf_scenario(file.name), 2, "compiled", repeats=1))
+
+
 def against_others() -> None:
     by_hand = seconds(lambda: [baseline(seed) for seed in range(50)], repeats=5) / 50
     kernel = run_time(same_model(), 10_000, "compiled")
@@ -172,3 +184,6 @@ def main(data: Path | None) -> None:
             at_least=30,
         )
         show("RAF: peak MB", megabytes, at_most=1000)
+        small, large = (in_fresh_process("speed", "overhead", path, count) for count in (1, 10))
+        show("in the main process: ms for each further part", (large[0] - small[0]) / 45)
+        show("in the main process: kB for each further part", (large[1] - small[1]) / 45)

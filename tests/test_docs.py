@@ -1,0 +1,143 @@
+"""Follow each page of the manual in an empty folder, as a reader would."""
+
+import inspect
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+import typer
+from distributed import LocalCluster
+
+import sparesim
+from helpers import ROOT
+from sparesim.analysis.metrics import METRICS
+from sparesim.analysis.teaching.lessons import lesson_files, read_lesson
+from sparesim.app.cli import app
+from sparesim.policies.forecasting.registry import METHODS
+from sparesim.policies.registry import RULES
+from sparesim.scenarios import equipment, parts, schema
+from sparesim.scenarios.fields import Model
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(.*?)^```(\w+)\n(.*?)^```", re.S | re.M)
+FIGURE = r"\d[\d,]*(?:\.\d+)?"
+SCHEDULER = "tcp://scheduler:8786"
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text())
+
+
+def is_printed(line, output):
+    """The same words, and figures within 2%: a library's release may move a tuned forecast."""
+    words = re.split(FIGURE, " ".join(line.split()))
+    stated = [float(x.replace(",", "")) for x in re.findall(FIGURE, line)]
+    return any(
+        [float(x.replace(",", "")) for x in found.groups()] == pytest.approx(stated, rel=0.02)
+        for found in re.finditer(
+            f"({FIGURE})".join(map(re.escape, words)), " ".join(output.split())
+        )
+    )
+
+
+def run_command(cli, line):
+    arguments = shlex.split(line, comments=True)[1:]
+    if SCHEDULER in arguments:
+        with LocalCluster(
+            n_workers=1, processes=False, dashboard_address=None, protocol="inproc"
+        ) as cluster:
+            return cli(*(cluster.scheduler_address if a == SCHEDULER else a for a in arguments))
+    return cli(*arguments)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [p for p in PAGES if re.search("^(sparesim |```yaml|```python)", p.read_text(), re.M)],
+    ids=lambda p: p.name,
+)
+def test_a_pages_commands_scenarios_and_code_run(page, cli, write):
+    output, plugins = "", []
+    for before, language, text in blocks(page):
+        named = re.match(r"# (\S+\.\w+)\n", text) or re.search(r"Save this as `(.+?)`", before)
+        if named:
+            write(named[1], text)
+            plugins += [named[1]] * (language == "python")
+        if language == "yaml":
+            assert sparesim.load(named[1], plugins=plugins).policies
+        elif language == "python" and not named:
+            subprocess.run([sys.executable, "-c", text], check=True)
+        elif language == "sh":
+            for line in (line for line in text.splitlines() if line.startswith("sparesim ")):
+                done = run_command(cli, line)
+                assert done.code == 0, (line, done.err)
+                output = done.err + done.out
+        elif language == "text":
+            for line in filter(None, text.splitlines()):
+                assert is_printed(line, output), (line, output)
+        else:
+            assert named or language in ("console", "toml"), text
+    for path in lesson_files(Path.cwd())[8:]:
+        lesson = read_lesson(path)
+        often, seldom = (lesson.run([days, 20]).summary["fill_rate"].item() for days in (7, 14))
+        assert seldom < often
+
+
+def test_the_notebook_runs_and_shows_tables_and_charts(tmp_path):
+    notebook = nbformat.read(ROOT / "docs/example.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=str(tmp_path))
+    shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
+    assert "cheapest is cheapest" in next(data["text/html"] for data in shown if data)
+    assert sum("image/png" in data for data in shown) == 2
+
+
+def test_every_link_leads_to_a_page_and_a_heading():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
+                assert anchor in [h.lower().replace(" ", "-") for h in headings], (
+                    page.name,
+                    anchor,
+                )
+    assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])
+
+
+def mentioned(*pages):
+    code = re.findall(r"`([^`\n]+)`", "".join((ROOT / "docs" / p).read_text() for p in pages))
+    return set(re.findall(r"[\w-]+", " ".join(code)))
+
+
+def test_the_reference_has_every_key_rule_method_and_metric():
+    models = [
+        cls
+        for module in (schema, parts, equipment)
+        for _, cls in inspect.getmembers(module, inspect.isclass)
+        if issubclass(cls, Model)
+    ]
+    keys = {
+        f.alias or name for m in [*models, *RULES.values()] for name, f in m.model_fields.items()
+    }
+    options = {word.removeprefix("--") for word in mentioned("tables.md") if word[:2] == "--"}
+    assert {*keys, *RULES} - mentioned("scenario.md") - options == set()
+    settings = {name for method in METHODS.values() for name in method.model_fields}
+    assert {*METHODS, *settings} - mentioned("forecasting.md") == set()
+    metrics = sparesim.run("urea-plant", replications=2).table["metric"]
+    assert {*metrics, *(metric.name for metric in METRICS)} - mentioned("commands.md") == set()
+
+
+def test_the_reference_has_every_command_and_only_real_options():
+    rows = re.findall(
+        r"^\| `([a-z-]+)[ A-Z\[\]]*` \|.*", (ROOT / "docs/commands.md").read_text(), re.M
+    )
+    commands = typer.main.get_command(app).commands
+    assert set(commands) <= set(rows)
+    real = {flag for command in commands.values() for p in command.params for flag in p.opts}
+    stated = {w for w in mentioned(*(page.name for page in PAGES[1:])) if w.startswith("--")}
+    assert stated - real == {"--help"}
