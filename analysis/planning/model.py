@@ -1,26 +1,22 @@
 """A catalogue's stock lists from leanest to richest, and the service that each promises."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
-from ...policies.forecasting.pooled import Pooled, PooledTracker
-from ...policies.forecasting.pooled_model import size_weights
+from ...policies.forecasting.pooled import Pooled
 from ...policies.planning.allocation import ladder
-from ...policies.planning.options import POINTS, min_and_max, options_for, outlook
-from ...policies.planning.sizes import log_sizes
+from ...policies.planning.options import POINTS, min_and_max, options_for
 from ...scenarios import units
 from ...scenarios.errors import InputError, Problem
 from ..forecasts.tracking import prior_of
 from ..wording import percent
 from .catalogue import Catalogue
+from .correction import corrections, shifted
+from .exposure import by_measure, outlook_of
 
 _LONGEST_REVIEW = 60  # periods
-_MOST_CHECKED = 5000
-_FEWEST_LINES = 300
-_LIKELY_SHIFT = 0.3  # in log odds: how far off the model is thought to be, before the check
 
 
 @dataclass(frozen=True)
@@ -48,28 +44,22 @@ def review_days(review: str | None, period: float) -> float:
 
 
 class StockLists:
-    def __init__(
-        self, catalogue: Catalogue, terms: Terms, tracker: PooledTracker | None = None
-    ) -> None:
+    def __init__(self, catalogue: Catalogue, terms: Terms) -> None:
         self.catalogue, self.terms = catalogue, terms
         history, facts = catalogue.history, catalogue.facts
         self.period, self.price = history.known_period(), facts["unit_cost"]
-        self.tracker = tracker or Pooled().begin(history.demand, prior_of(history))
-        self.forecast = self.tracker.forecast()
-        sizes = log_sizes(
-            history.demand, size_weights(self.tracker.settings, len(history.labels)), self.price
-        )
-        stated = self.tracker.prior.is_stated  # by its MTBUR a part is used one at a time
-        sizes.mean[stated], sizes.variance[stated] = np.log(self.tracker.prior.size[stated]), 0.05
+        tracker = Pooled().begin(history.demand, prior_of(history))
+        self.forecast = tracker.forecast()
         self.lot = self._lots()
-        self.outlook = outlook(self.forecast, sizes, *self._timing(), self.lot)
+        self.outlook = outlook_of(catalogue, tracker, terms.review, self.lot)
         self.options = options_for(self.outlook)
+        self.corrections = corrections(catalogue, tracker.settings)
         choices = np.arange(POINTS, dtype=np.float32)
         self.highest = np.where(
             choices > 0, choices * self.options.step[:, None] + self.lot[:, None] - 1, 0
         ).astype(np.float32)
-        self.fills = {"line_fill_rate": self.options.line_fill, "fill_rate": self.options.unit_fill}
-        self.demands = {"line_fill_rate": self.outlook.chance, "fill_rate": self.options.units}
+        fills, self.demands = by_measure(self.outlook, self.options)
+        self.fills = {name: shifted(fills[name], self.corrections[name]) for name in fills}
         self.floor = np.where(np.isnan(facts["service_floor"]), terms.floor, facts["service_floor"])
         fill = self.fills[terms.measure]
         least = np.minimum(self.floor, fill.max(axis=1))
@@ -81,22 +71,6 @@ class StockLists:
         )
         worth = self.demands[terms.measure] * facts["criticality"] / self.price
         self.ladder = ladder(owned, fill, worth, (fill >= least[:, None] - 1e-7).argmax(axis=1))
-
-    def _timing(self) -> tuple[np.ndarray, np.ndarray]:
-        """Lines come at the start of a period, after that instant's deliveries and review."""
-        facts, review = self.catalogue.facts, self.terms.review / self.period
-        is_whole = abs(review - round(review)) < 1e-9 and review >= 1
-        reviews = round(review) if is_whole else 1
-        # Reviews that do not fall on the periods are taken at their average delay.
-        delay = 0.0 if is_whole else review / 2 if review > 1 else review - 1
-        bought = np.ceil(np.maximum(facts["lead_time"] / self.period + delay, 0) - 1e-9)
-        repaired = (
-            np.ceil(facts["tat"] / self.period - 1e-9)
-            - 1
-            + np.round(facts["scrap"] * (bought + reviews))
-        )
-        is_repairable = self.catalogue.is_repairable
-        return np.where(is_repairable, repaired, bought), np.where(is_repairable, 1, reviews)
 
     def _lots(self) -> np.ndarray:
         facts, terms = self.catalogue.facts, self.terms
@@ -112,18 +86,13 @@ class StockLists:
         )
         return np.where(self.catalogue.is_repairable & (facts["scrap"] == 0), 1.0, lot)
 
-    def modelled(self, measure: str) -> np.ndarray:
-        """The catalogue's service after each step, by the model alone."""
+    def promised(self, measure: str) -> np.ndarray:
+        """The catalogue's service after each step."""
         demand = self.demands[measure]
         return (
             self.ladder.totals(self.fills[measure], demand) / demand.sum()
             if demand.any()
             else np.ones(len(self.ladder.part) + 1)
-        )
-
-    def promised(self, measure: str) -> np.ndarray:
-        return special.expit(
-            special.logit(self.modelled(measure).clip(0, 1)) + self.corrections[measure]
         )
 
     @cached_property
@@ -174,77 +143,3 @@ class StockLists:
             if 0 < extra <= left:
                 choice[part], left = option, left - extra
         return choice
-
-    @cached_property
-    def corrections(self) -> dict[str, float]:
-        """How far, in log odds, a plan made earlier in this history fell short of its promise.
-
-        Picking the parts that look best flatters any model, and demand moves on. The gap is
-        shrunk toward zero by its own noise, so a small catalogue is hardly corrected.
-        """
-        history = self.catalogue.history
-        cut = len(history.labels) - len(history.labels) // 4
-        rows = np.argsort(np.nansum(history.demand, axis=1) + self.price * 1e-9, kind="stable")[
-            :: -(-len(self.price) // _MOST_CHECKED)
-        ]
-        demand = np.nan_to_num(history.demand[rows])
-        if (demand[:, cut:] > 0).sum() < _FEWEST_LINES:
-            return dict.fromkeys(self.fills, 0.0)
-        facts = {role: values[rows] for role, values in self.catalogue.facts.items()}
-        earlier = replace(
-            self.catalogue,
-            history=replace(
-                history,
-                parts=tuple(np.array(history.parts)[rows]),
-                demand=history.demand[rows],
-                facts=facts,
-            ),
-            facts=facts,
-        ).first(cut)
-        facts.update(
-            min_order=np.ones(len(rows)),
-            pack_size=np.ones(len(rows)),
-            order_cost=np.zeros(len(rows)),
-        )
-        terms = replace(self.terms, review=self.period)
-        then = StockLists(
-            earlier,
-            terms,
-            Pooled().begin_with(
-                self.tracker.settings, earlier.history.demand, prior_of(earlier.history)
-            ),
-        )
-        steps = min(
-            int(np.searchsorted(then.modelled(terms.measure), 0.925)), len(then.ladder.part)
-        )
-        totals = np.column_stack([np.zeros(len(rows)), demand.cumsum(axis=1)])
-        periods = np.arange(cut, demand.shape[1])
-        since = totals[:, periods] - np.take_along_axis(
-            totals, np.maximum(periods - then.outlook.earlier[:, None], 0).astype(int), axis=1
-        )
-        asked, there = (
-            demand[:, cut:],
-            np.maximum(then.levels(then.ladder.choice(steps))[1][:, None] - since, 0),
-        )
-        outcomes = {
-            "line_fill_rate": ((asked > 0) & (there >= asked), asked > 0),
-            "fill_rate": (np.minimum(there, asked), asked),
-        }
-        return {
-            name: _shift(then.modelled(name)[steps], filled.sum(axis=1), due.sum(axis=1))
-            for name, (filled, due) in outcomes.items()
-        }
-
-
-def _shift(promised: float, filled: np.ndarray, asked: np.ndarray) -> float:
-    achieved = filled.sum() / asked.sum()
-    if not (0 < achieved < 1 and 0 < promised < 1):
-        return 0.0
-    noise = ((filled - achieved * asked) ** 2).sum() / (
-        asked.sum() * achieved * (1 - achieved)
-    ) ** 2
-    return float(
-        (special.logit(achieved) - special.logit(promised))
-        * _LIKELY_SHIFT**2
-        / (_LIKELY_SHIFT**2 + noise)
-    )

@@ -64,10 +64,7 @@ class Plan(Outcome):
 
     def _promised(self, measure: str) -> float:
         demand = self._lists.demands[measure]
-        share = self._fills[measure] @ demand / demand.sum() if demand.any() else np.nan
-        return float(
-            special.expit(special.logit(np.clip(share, 0, 1)) + self._lists.corrections[measure])
-        )
+        return float(self._fills[measure] @ demand / demand.sum()) if demand.any() else np.nan
 
     @cached_property
     def table(self) -> pd.DataFrame:

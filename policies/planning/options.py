@@ -15,6 +15,7 @@ from .sizes import LogSizes
 
 POINTS = 192  # levels tried for each part; wider ranges are covered in larger steps
 _PARTS_AT_ONCE = 1000
+_FAMILIAR = 12.0  # demands from which a part's own moments count for more than the long tail
 # Three values of the uncertain rate, in standard deviations, with their weights (Gauss-Hermite).
 _NODES = ((-(3**0.5), 1 / 6), (0.0, 2 / 3), (3**0.5, 1 / 6))
 
@@ -27,23 +28,43 @@ class Outlook:
     rate_error: np.ndarray  # relative
     log_size: np.ndarray
     log_size_variance: np.ndarray
-    earlier: np.ndarray  # periods of demand that come between an order and the first line it serves
-    review: np.ndarray  # periods between reviews
+    size: np.ndarray  # the forecast's own mean and squared variation of a demand
+    size_cv2: np.ndarray
+    familiarity: np.ndarray  # how far those describe the sizes, and not the log-logistic
+    earlier: np.ndarray  # the fewest periods of demand between an order and a line that it serves
+    further: np.ndarray  # [part, n]: the share of lines that have n periods more than that
     lot: np.ndarray
+
+    @property
+    def protected(self) -> np.ndarray:
+        """The mean periods of demand that the stock must cover, the line's own included."""
+        return self.earlier + self.further @ np.arange(self.further.shape[1]) + 1
 
     def select(self, rows: np.ndarray | slice) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
 def outlook(
-    forecast: Forecast, sizes: LogSizes, earlier: np.ndarray, review: np.ndarray, lot: np.ndarray
+    forecast: Forecast, sizes: LogSizes, earlier: np.ndarray, further: np.ndarray, lot: np.ndarray
 ) -> Outlook:
     assert forecast.sizes is not None
+    chance, periods = forecast.sizes.chance, earlier + (further > 0).sum(axis=1)
     error = np.sqrt(
-        (forecast.rate_variance + forecast.drift * (earlier + review) / 3)
+        (forecast.rate_variance + forecast.drift * periods / 3)
         / np.maximum(forecast.rate, 1e-100) ** 2
     )
-    return Outlook(forecast.sizes.chance, np.minimum(error, 0.55), *sizes, earlier, review, lot)
+    return Outlook(
+        chance,
+        np.minimum(error, 0.55),
+        sizes.mean,
+        sizes.variance,
+        np.maximum(forecast.rate / np.maximum(chance, 1e-100), 1e-6),
+        np.maximum(forecast.sizes.cv2, 1e-4),
+        sizes.demands**2 / (sizes.demands**2 + _FAMILIAR**2),
+        earlier,
+        further,
+        lot,
+    )
 
 
 @dataclass(frozen=True)
@@ -59,7 +80,10 @@ class Options:
 
 def _step(view: Outlook) -> np.ndarray:
     spread = np.minimum(view.log_size_variance, 3.0)
-    size, periods = np.exp(view.log_size + spread / 2), view.earlier + view.review
+    size, periods = (
+        np.exp(view.log_size + spread / 2),
+        view.earlier + (view.further > 0).sum(axis=1),
+    )
     mean = periods * view.chance * size
     variance = mean * size * (np.exp(spread) - view.chance) + (mean * view.rate_error) ** 2
     top = mean + 6 * np.sqrt(variance) + np.exp(view.log_size + 3.2 * np.sqrt(spread))
@@ -67,13 +91,21 @@ def _step(view: Outlook) -> np.ndarray:
 
 
 def _size_pmf(view: Outlook, step: np.ndarray, factor: np.ndarray) -> np.ndarray:
-    """On the grid of steps. The logistic is matched to a normal of that variance (Haley's 1.7)."""
+    """On the grid of steps: a log-logistic while little is known of a part, and then a gamma.
+
+    The logistic is matched to a normal of that variance (Haley's 1.7).
+    """
     edges = np.log((np.arange(POINTS, dtype=np.float32) + 0.5) * step[:, None].astype(np.float32))
     centre, scale = (
         x[:, None].astype(np.float32)
         for x in (view.log_size + np.log(factor), np.sqrt(view.log_size_variance) / 1.7)
     )
     cumulative = special.expit((edges - centre) / scale)
+    # The cube root of a gamma is nearly normal (Wilson and Hilferty 1931).
+    ninth = (np.minimum(view.size_cv2, 4) / 9)[:, None].astype(np.float32)
+    root = np.exp((edges - np.log(view.size * factor)[:, None].astype(np.float32)) / 3)
+    gamma = special.ndtr((root - 1 + ninth) / np.sqrt(ninth))
+    cumulative += view.familiarity[:, None].astype(np.float32) * (gamma - cumulative)
     cumulative[:, 0], cumulative[:, -1] = 0, 1
     return np.diff(cumulative, prepend=np.float32(0))
 
@@ -126,8 +158,8 @@ def _options(view: Outlook) -> Options:
         size = np.asarray(fft.rfft(pmf, 2 * POINTS))
         period = (1 - chance[:, None].astype(np.float32) * (1 - size)).astype(np.complex64)
         since, demand = _power(period, view.earlier), np.zeros_like(period)
-        for offset in range(int(view.review.max())):
-            demand += since * ((offset < view.review) / view.review).astype(np.float32)[:, None]
+        for shares in view.further.T.astype(np.float32):
+            demand += since * shares[:, None]
             since = since * period
         # Weighted by lines: a higher rate brings more of them.
         share = (weight * chance / np.maximum(view.chance, 1e-100)).astype(np.float32)[:, None]

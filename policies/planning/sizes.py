@@ -18,6 +18,7 @@ _ENOUGH_PARTS = 30  # to regress on
 class LogSizes(NamedTuple):
     mean: np.ndarray
     variance: np.ndarray
+    demands: np.ndarray  # how many they rest on
 
 
 def _regressed(features: np.ndarray, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -34,7 +35,7 @@ def log_sizes(history: np.ndarray, recency: np.ndarray, prices: np.ndarray) -> L
     used = history > 0
     count, logs, weights = used.sum(axis=1), np.log(np.where(used, history, 1)), used * recency
     if not count.any():
-        return LogSizes(np.zeros(len(history)), np.full(len(history), _LEAST_SPREAD))
+        return LogSizes(np.zeros(len(history)), np.full(len(history), _LEAST_SPREAD), count)
     own = ratio((weights * logs).sum(axis=1), weights.sum(axis=1))
     effective = ratio(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1))
     squares = (used * (logs - ratio(logs.sum(axis=1), count)[:, None]) ** 2).sum(axis=1)
@@ -53,4 +54,4 @@ def log_sizes(history: np.ndarray, recency: np.ndarray, prices: np.ndarray) -> L
         (squares + _SPREAD_PRIOR * within) / (freedom + _SPREAD_PRIOR), _LEAST_SPREAD
     )
     trust = effective / (effective + within / between)
-    return LogSizes(usual + trust * (own - usual), within + (1 - trust) * between)
+    return LogSizes(usual + trust * (own - usual), within + (1 - trust) * between, count)
