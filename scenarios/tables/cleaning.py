@@ -9,6 +9,22 @@ from .options import option
 
 # Blanks are "common" from this share of the cells between parts' first and last figures.
 _COMMON = 0.05
+_MANY_FIGURES = 5  # in a usual period; then one without any comes less than once in 100
+
+
+def unfilled_periods(is_blank: np.ndarray, labels: Sequence[str], notes: list[str]) -> np.ndarray:
+    """The periods at the end that are blank for every part, where chance cannot explain that."""
+    figures = (~is_blank).sum(axis=0)
+    is_empty, usual = figures == 0, figures.sum() / max((figures > 0).sum(), 1)
+    at_end = np.logical_and.accumulate(is_empty[::-1])[::-1] & (usual >= _MANY_FIGURES)
+    for periods, reading in (
+        (at_end, "as yet to come"),
+        (is_empty & ~at_end, "as other blanks are"),
+    ):
+        if periods.any() and is_empty.mean() < 0.5 and usual > 1:
+            names = listed(labels[index] for index in np.flatnonzero(periods).tolist())
+            notes.append(f"No part has a figure for {names}; read {reading}.")
+    return at_end & (is_empty.mean() < 0.5)
 
 
 def fill_blanks(

@@ -36,6 +36,7 @@ _SYNONYMS = {
     "description": "description|part description|item description|desc|bezeichnung",
     "unit_cost": "unit cost|unit price|cost per unit|price per unit|price each|unitcost|unitprice"
     "|stuckpreis;price|standard cost|std cost|purchase price|preis|prix|precio;cost",
+    "price_unit": "price unit|preiseinheit|peinh",
     "lead_time": "lead time|leadtime|lt|supplier lead time|purchase lead time|delivery time"
     "|planned delivery time|lieferzeit|delai",
     "tat": "tat|turnaround|turnaround time|turn around time|repair tat|repair time",
@@ -49,6 +50,7 @@ _SYNONYMS = {
     ";min|minimum|min level|min stock|minimum stock|min qty|reorder point|reorder level|rop",
     "current_max": "current max|current maximum"
     ";max|maximum|max level|max stock|maximum stock|max qty|order up to|order up to level",
+    "current_quantity": "roq|reorder quantity|reorder qty|current quantity",
     "criticality": "criticality|criticality weight|essentiality",
     "service_floor": "service floor|floor|min service|minimum service|min fill rate",
     "mtbur": "mtbur;mtbf",
@@ -76,6 +78,7 @@ _TOTAL = re.compile(
 PART_FACTS = (
     "description",
     "unit_cost",
+    "price_unit",
     "lead_time",
     "tat",
     "scrap",
@@ -85,6 +88,7 @@ PART_FACTS = (
     "order_cost",
     "current_min",
     "current_max",
+    "current_quantity",
     "criticality",
     "service_floor",
     "mtbur",
@@ -127,6 +131,10 @@ class Header:
         """Days in the unit that the header names, as in `Lead time (weeks)`."""
         found = (unit_named(word) for word in reversed(words(self.label).split()) if word != "s")
         return next(filter(None, found), None)
+
+    @property
+    def is_in_working_days(self) -> bool:
+        return bool(re.search(r"\b(?:working|work|business) days?\b", words(self.label)))
 
 
 def find_roles(

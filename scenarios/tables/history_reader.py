@@ -267,7 +267,13 @@ def _summed(layout: Layout, figures: _Figures, options: TableOptions) -> np.ndar
     unknown = total(quantities == UNKNOWN) > 0
     demand = np.where((total(stated) > 0) & ~unknown, total(stated, quantities), np.nan)
     what = "empty period" if layout.kind == "list" else "blank"
-    demand = cleaning.fill_blanks(demand, unknown, options.blanks, notes, what)
+    past = demand.shape[1]
+    if layout.kind != "list" and not options.blanks:
+        is_blank = np.isnan(demand) & ~unknown
+        past -= cleaning.unfilled_periods(is_blank, figures.timeline.labels, notes).sum()
+    demand[:, :past] = cleaning.fill_blanks(
+        demand[:, :past], unknown[:, :past], options.blanks, notes, what
+    )
     if (returned := quantities < 0).any():
         names = listed(figures.parts[index] for index in np.unique(cells[returned] // shape[1]))
         size = counted(-quantities[returned].sum(), "unit")
