@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ..policies.exact import lattice
 from ..policies.exact.marginal import Allocation, Merger, Network
 from ..policies.exact.pipelines import nodes_of, pipelines
 from ..scenarios import units
+from ..scenarios.equipment import Component
 from ..scenarios.errors import InputError, announce, listed
 from ..scenarios.flows import known_flows, removal_rate
 from ..simulator.scenario import Scenario
@@ -29,6 +29,22 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_POINTS = 300
+
+
+def _outnumbered(backorders: np.ndarray, component: Component, share: float) -> float:
+    """The chance that a machine has more holes than it has redundant units.
+
+    Backorders come in spells, so it takes their distribution, from 0 up, and not their mean.
+    """
+    from scipy import stats  # slow to import
+
+    counts, spare = np.arange(len(backorders)), component.quantity - component.needed
+    if component.standby == "cold":  # a hole does not make the next one less likely
+        return float(backorders @ stats.binom.sf(spare, counts, min(share, 1.0)))
+    places = max(round(component.quantity / share), component.quantity)
+    return float(
+        backorders @ stats.hypergeom.sf(spare, places, counts.clip(max=places), component.quantity)
+    )
 
 
 class _Formulas:
@@ -74,14 +90,19 @@ class _Formulas:
     def availability(self, table: pd.DataFrame) -> float:
         """The share of machines that lack no needed unit, with holes spread at random."""
         waiting, up, machines = table.set_index(["part", "site"])["backorders"].to_dict(), 0.0, 0
+        levels: Any = table.set_index(["part", "site"])["level"].to_dict()
+        pmfs = None
         for fleet in self.world.equipment.values():
             whole = 1.0
             for component in fleet.components if fleet.largest_count else ():
                 key, positions = (component.part, fleet.site or ""), component.quantity
-                holes = waiting[key] * removal_rate(fleet, component) / self.flows[key].units
-                empty = min(1.0, holes / fleet.largest_count / positions)
-                if component.slows is None:
-                    whole *= float(special.bdtr(positions - component.needed, positions, empty))
+                # The share of the part's backorders that falls on one machine.
+                share = removal_rate(fleet, component) / self.flows[key].units / fleet.largest_count
+                if component.slows is None and component.needed == positions:
+                    whole *= max(0.0, 1 - waiting[key] * share / positions) ** positions
+                elif component.slows is None:
+                    pmfs = pmfs or pipelines(self.nodes, levels, self.method)
+                    whole *= 1 - _outnumbered(pmfs[key][levels[key] :], component, share)
             up, machines = up + whole * fleet.largest_count, machines + fleet.largest_count
         return up / machines if machines else math.nan
 

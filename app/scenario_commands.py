@@ -104,6 +104,8 @@ def sweep(
     for path, text in (terminal.split_assignment(stated, "--vary") for stated in vary):
         if path in varied:
             raise InputError(f"--vary names {path} twice; give all its values at once")
+        if re.search(r"\d,0\d\d\b", text):
+            raise InputError(f"--vary {path}: commas part the values, so write 1000 and not 1,000")
         is_yaml = re.search(r"[{\[]", text)
         varied[path] = (
             value_from_text(f"[{text}]")

@@ -7,13 +7,14 @@ import numpy as np
 from pydantic import PlainValidator
 
 from ..scenarios import units
+from ..scenarios.errors import listed
 from ..scenarios.fields import at_least, choices_schema, described, one_of
 from ..scenarios.world import Point
 from .distributions.registry import NAMES
 from .forecast_led import ServiceTargets
 from .forecast_rule import ForecastRule
 from .protection import lot_scale, protection
-from .rule import Situation
+from .rule import Control, Situation
 
 EOQ = "eoq"
 
@@ -47,6 +48,19 @@ class ServiceLevel(ForecastRule):
     @property
     def needs_past_windows(self) -> bool:
         return self.distribution == "empirical"
+
+    def controls(self, points: Sequence[Point], situation: Situation) -> list[Control]:
+        if waiting := [
+            p.label
+            for p in points
+            if situation.flows[p.key].units
+            and (p.supplier is not None or (p.repair and (p.repair.shop or p.repair.needs)))
+        ]:
+            situation.warnings.append(
+                f"The service target for {listed(waiting)} leaves out waits for a supplier site, a"
+                " bench or a sub-part, so it may be missed; optimize allows for them."
+            )
+        return super().controls(points, situation)
 
     def setter(
         self, points: Sequence[Point], situation: Situation, period: float

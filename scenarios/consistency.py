@@ -1,7 +1,7 @@
 """Faults and doubts that show only when a scenario's settings are taken together."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -161,6 +161,14 @@ def doubts(settings: Settings, world: World, flows: dict[Key, Flow]) -> Iterator
         yield f"Nothing asks for {listed(idle)}."
     if instant := [name for name, s in settings.sites.items() if s.supplier and not s.transit]:
         yield f"Without a transit time, stock reaches {listed(instant)} at once."
+    sizes = {p.part: p.demand.size for p in points if p.demand}
+    if split := [
+        n for n, s in sizes.items() if not (s.is_fixed or s.is_counting or s.kind == "empirical")
+    ]:
+        yield (
+            f"Requests for {listed(split)} are for fractions of a unit. For whole ones, give size"
+            " as empirical, geometric, poisson or negative_binomial."
+        )
     for shop, load in shop_loads(world, flows).items():
         if load >= 1 - 1e-9:
             yield (
@@ -178,3 +186,11 @@ def doubts(settings: Settings, world: World, flows: dict[Key, Flow]) -> Iterator
                 f" count as zero, which makes the mean {normal.mean:.4g}; gamma keeps the stated"
                 " mean."
             )
+
+
+def unused_terms(worlds: Iterable[World]) -> Iterator[str]:
+    """Of all the policies' worlds together, since one policy alone may switch them on."""
+    points = [point for world in worlds for point in world.points.values() if point.expedite]
+    used = {point.part for point in points if point.when_out == "expedite"}
+    if idle := dict.fromkeys(point.part for point in points if point.part not in used):
+        yield f"The expedite terms of {listed(idle)} are not used without 'when_out: expedite'."

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
 from . import units
 from .distribution import fixed
@@ -53,6 +53,13 @@ class Costs(Model):
     backorder: Rate = 0.0
     interest: YearlyShare = 0.0
     inflation: YearlyShare = 0.0
+
+    @field_validator("holding", "backorder", mode="before")
+    @classmethod
+    def _is_money(cls, value: Any) -> Any:
+        if "%" in str(value):
+            raise ValueError("is money for each unit; for a share of the price, use carrying_rate")
+        return value
 
     @property
     def daily_carrying_rate(self) -> float:

@@ -83,7 +83,7 @@ def option_share(option: str, value: object, inside: bool = False) -> float:
     try:
         result = share(value)
         if inside and result in (0, 1):
-            raise ValueError(f"must lie between 0% and 100%, not {value}")
+            raise ValueError(f"must be above 0% and below 100%, not {value}")
     except ValueError as error:
         raise InputError(Problem(str(error), key=f"--{option}")) from None
     return result

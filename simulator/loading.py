@@ -116,6 +116,7 @@ def build(document: Document, plugins: Plugins) -> Scenario:
         raise InputError(problems)
     span = _span(document, base.settings, cases, warnings)
     worlds = dict.fromkeys(case.world for case in cases)
+    warnings += consistency.unused_terms(worlds)
     return Scenario(
         document,
         base.settings,

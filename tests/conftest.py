@@ -1,3 +1,8 @@
+import os
+
+# pytest already keeps every core busy. Tests of the workers ask for theirs by number.
+os.environ.update(OPENBLAS_NUM_THREADS="1", LOKY_MAX_CPU_COUNT="1")
+
 import pytest
 from hypothesis import HealthCheck, settings
 

@@ -91,7 +91,7 @@ def test_the_notebook_runs_and_shows_tables_and_charts(tmp_path):
     notebook = nbformat.read(ROOT / "docs/example.ipynb", as_version=4)
     nbclient.execute(notebook, cwd=str(tmp_path))
     shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
-    assert "cheapest is cheapest" in next(data["text/html"] for data in shown if data)
+    assert "by-formula is cheapest" in next(data["text/html"] for data in shown if data)
     assert sum("image/png" in data for data in shown) == 2
 
 

@@ -70,6 +70,9 @@ class Tuned(Outcome):
                 "headline",
             )
         )
+        if goal.budget is not None:
+            bound = "The budget bounds the sum of price times highest level"
+            page.add(Paragraph(f"{bound}; the old levels may exceed it."))
         table = comparison_table(result, self._totals, goal.share)
         page.add(Table(table.header, table.rows, marked=[1]), footnote(result))
         rows = [

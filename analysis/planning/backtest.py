@@ -141,7 +141,9 @@ def backtest(
     )
     target, read = target or DEFAULT_TARGET, catalogue.history
     period, length = read.known_period(), len(read.labels)
-    first = _periods(train, "train", period, max(1, round(0.7 * length)))
+    is_share = str(train).strip().endswith("%")
+    share = units.option_share("train", train, inside=True) if is_share else 0.7
+    first = _periods(None if is_share else train, "train", period, max(1, round(share * length)))
     if not 3 <= first < length or not (read.demand[:, first:] > 0).any():
         raise InputError(
             f"--train: of the {length} periods, at least 3 are needed to plan on, and some"
@@ -185,6 +187,6 @@ def backtest(
     table["promised"] = [np.mean(promises.get(key, key[1])) for key in plans]
     for name in ("line_fill_rate", "fill_rate", "stock_value", "orders"):
         table[name] = totals[name]
-    result = Backtest(table, catalogue, terms.measure, target, cuts)
+    result = Backtest(table, catalogue, terms, target, cuts)
     announce(result.warnings)
     return result

@@ -14,9 +14,13 @@ from ..report.figures import LABELS
 from ..report.page import Chart, Heading, Page, Paragraph, Table
 from ..wording import number, percent
 from .catalogue import Catalogue
+from .doubts import doubts
+from .model import Terms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_FEW_LINES = 100
 
 
 class Backtest(Outcome):
@@ -28,22 +32,24 @@ class Backtest(Outcome):
         self,
         curves: pd.DataFrame,
         catalogue: Catalogue,
-        measure: str,
+        terms: Terms,
         target: float,
         cuts: list[int],
     ) -> None:
-        self.curves, self.history, self.warnings = (
-            curves,
-            catalogue.history,
-            list(catalogue.warnings),
-        )
+        self.curves, self.history, measure = curves, catalogue.history, terms.measure
+        self.warnings = list(doubts(catalogue.first(cuts[0]), terms.review))
+        if (scored := int((self.history.demand[:, cuts[0] :] > 0).sum())) < _FEW_LINES:
+            self.warnings.append(
+                f"Only {counted(scored, 'request')} could be scored, so luck decides much of this."
+            )
         self._measure, self._cuts, self._inputs = measure, cuts, catalogue.history.paths
         chosen = curves[(curves["target"] == target) | (curves["method"] == "current")].reset_index(
             drop=True
         )
         self.table = chosen.assign(
             plan_stock_value_at_same_service=[
-                self.stock_value_at("plan", x) for x in chosen[measure]
+                chosen["stock_value"].iloc[0],
+                *(self.stock_value_at("plan", x) for x in chosen[measure].iloc[1:]),
             ]
         )
 

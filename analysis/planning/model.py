@@ -14,6 +14,7 @@ from ..forecasts.tracking import prior_of
 from ..wording import percent
 from .catalogue import Catalogue
 from .correction import corrections, shifted
+from .doubts import doubts
 from .exposure import by_measure, outlook_of
 
 _LONGEST_REVIEW = 60  # periods
@@ -70,7 +71,11 @@ class StockLists:
             self.options.on_hand,
         )
         worth = self.demands[terms.measure] * facts["criticality"] / self.price
-        self.ladder = ladder(owned, fill, worth, (fill >= least[:, None] - 1e-7).argmax(axis=1))
+        start = (fill >= least[:, None] - 1e-7).argmax(axis=1)
+        # Should a part that has never been used be needed after all, one lot fills the request.
+        start[(self.outlook.chance == 0) & (self.floor > 0)] = 1
+        self.ladder = ladder(owned, fill, worth, start)
+        self.doubts = list(doubts(catalogue, terms.review))
 
     def _lots(self) -> np.ndarray:
         facts, terms = self.catalogue.facts, self.terms

@@ -1,5 +1,6 @@
 """A stock list, laid out."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -47,7 +48,14 @@ class Plan(Outcome):
             "investment": float(self._levels[1] @ lists.price),
             "stock_value": float(self._on_hand @ lists.price),
         }
-        self.warnings = list(lists.catalogue.warnings)
+        self.warnings = list(lists.doubts)
+        valued = lists.catalogue.facts["criticality"] > 1
+        valued |= self._current[1] > 0 if self._current else False
+        if (dropped := valued & (lists.outlook.chance == 0) & (choice == 0)).any():
+            self.warnings.append(
+                f"Never used, so not stocked: {listed(np.array(self.history.parts)[dropped])}. Give"
+                " an insurance spare an mtbur and installed, or a service floor."
+            )
         if (below := self._fills[lists.terms.measure] < lists.floor - 1e-4)[
             lists.outlook.chance > 0
         ].any():
@@ -266,12 +274,13 @@ class Plan(Outcome):
             "period": spell_duration(self._lists.period, 12),
             "blanks": "missing",
         }
+        longest = float((catalogue.facts["lead_time"] + catalogue.facts["tat"]).max())
         policies = {"current": self._current, "plan": self._levels}
         tree = {
             "version": str(FORMAT_VERSION),
             "name": "Stock plan",
             "horizon": "5 years",
-            "warmup": "auto",
+            "warmup": f"{math.ceil(max(YEAR, 3 * longest))} days",
             "replications": "20",
             **scenario_tree(catalogue, terms, stated),
             "policies": {

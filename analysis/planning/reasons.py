@@ -23,7 +23,8 @@ def reasons(lists: StockLists, choice: np.ndarray, fills: np.ndarray) -> list[st
         use += f"; {'TAT' if is_repairable[row] else 'lead time'} {spelt[waits[row]]}"
         price = f"{lists.price[row]:,.6g}"
         if not view.chance[row]:
-            text = "Not stocked: it has never been used."
+            held = "Held for its service floor" if option else "Not stocked"
+            text = f"{held}: it has never been used."
         elif not option:
             text = f"Not stocked: at {price} each, the money fills more {what} elsewhere ({use})."
         elif option == lists.ladder.start[row]:

@@ -20,11 +20,9 @@ def current_levels(catalogue: Catalogue) -> tuple[np.ndarray, np.ndarray] | None
         for role in ("current_min", "current_max")
     )
     lowest = np.floor(np.nan_to_num(np.where(np.isnan(lowest), highest, lowest)))
-    return lowest, np.ceil(
-        np.fmax(
-            np.where(np.isnan(highest) & (lowest > 0), lowest + 1, highest), np.maximum(lowest, 0)
-        )
-    )
+    lot = np.fmax(facts.get("current_quantity", 0), lowest > 0)
+    highest = np.where(np.isnan(highest), lowest + lot, highest)
+    return lowest, np.ceil(np.maximum(highest, np.maximum(lowest, 0)))
 
 
 def policy_tree(

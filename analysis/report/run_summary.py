@@ -63,6 +63,8 @@ def footnote(result: "Result") -> Paragraph:
     notes = [f"Money is in {currency}."] if currency else []
     if result._ledger.count > 1:
         notes.append("± gives the 95% interval; differences are paired.")
+        if (result.summary.filter(["fill_rate", "availability"]) == 1).to_numpy().any():
+            notes.append("Where no shortage was seen, ≥ gives the least that this run proves.")
         points = (point for case in result.scenario.cases for point in case.world.points.values())
         if any(point.history and not point.history.resampled for point in points):
             notes.append(

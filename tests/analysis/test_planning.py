@@ -1,10 +1,12 @@
 import io
 import itertools
+import re
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from scipy import stats
 
 import sparesim
 from helpers import mean, refusal
@@ -51,6 +53,7 @@ def test_the_ladder_finds_the_best_mix_at_each_of_its_steps():
     [
         ("line_fill_rate", {}, {}),
         ("fill_rate", {}, {"review": "3 months"}),
+        ("line_fill_rate", {}, {"review": "6 weeks"}),
         ("line_fill_rate", {"moq": 12}, {"order_cost": 40}),
         ("fill_rate", {"tat (days)": 100}, {}),
     ],
@@ -204,3 +207,56 @@ def test_the_command_writes_csv_workbook_scenario_and_report(cli, tmp_path):
         )
         <= 80
     )
+
+
+def steady(parts):
+    demand = np.random.default_rng(3).poisson(5, (parts, 104))
+    weeks = pd.date_range("2023-01-02", periods=104, freq="W-MON").strftime("%Y-%m-%d")
+    facts = {"part": [f"p{n}" for n in range(parts)], "price": 100, "lead time (days)": 14}
+    return pd.concat([pd.DataFrame(facts), pd.DataFrame(demand, columns=weeks)], axis=1)
+
+
+@pytest.mark.parametrize(("parts", "within"), [(200, 0.01), (3, 0.04)])
+def test_on_steady_poisson_demand_the_promise_is_the_exact_fill_rate(parts, within):
+    plan, units = sparesim.plan(steady(parts), fill_rate="95%"), np.arange(99)
+    beyond = np.maximum(units - plan.table[["max"]].to_numpy(), 0)
+    exact = 1 - (beyond @ (stats.poisson.pmf(units, 15) - stats.poisson.pmf(units, 10))).mean() / 5
+    assert 0.945 < exact < 0.95 + within
+    rows = np.average(plan.table["fill_rate"], weights=plan.table["demand_per_year"])
+    assert plan.totals["fill_rate"] == pytest.approx(rows, abs=0.001)
+
+
+def test_the_same_money_as_a_budget_promises_no_less():
+    usage = catalogue(300, min=2, max=4)
+    first = sparesim.plan(usage, line_fill_rate="95%")
+    second = sparesim.plan(usage, budget=first.totals["investment"])
+    assert second.totals["line_fill_rate"] >= first.totals["line_fill_rate"] - 1e-4
+    today = [re.search(r"current levels take .*?%", repr(p), re.S)[0] for p in (first, second)]
+    assert today[0] == today[1]
+
+
+def test_a_floor_holds_a_part_that_has_never_been_used_and_dropping_one_is_warned_of():
+    usage = steady(5).assign(min=1, max=2)
+    usage.iloc[0, 3:107] = 0
+    assert "Never used, so not stocked: p0" in sparesim.plan(usage).warnings[-1]
+    assert sparesim.plan(usage, floor="50%").table["max"][0] == 1
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"lead time (days)": 1}, "waits count in whole periods of 1 week"),
+        ({"min": 5}, "No current max for 5 parts"),
+        ({"min": 5, "max": [9, 9, 9, 9, 4]}, "The current max is below the min for 1 part (p4)"),
+        ({"criticality": [1, 2, 3, 1, 1]}, "Criticality is a weight"),
+    ],
+)
+def test_what_is_doubtful_in_the_inputs_is_warned_of(columns, warning):
+    assert not sparesim.plan(steady(5)).warnings
+    assert warning in " ".join(sparesim.plan(steady(5).assign(**columns)).warnings)
+
+
+def test_a_short_history_is_warned_of():
+    warnings = " ".join(sparesim.backtest(steady(3).iloc[:, :11], train="50%").warnings)
+    assert "rests on 12 demands in 4 periods" in warnings
+    assert "Only 12 requests could be scored" in warnings

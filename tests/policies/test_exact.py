@@ -202,3 +202,15 @@ def test_min_cost_splits_stock_between_a_depot_and_its_bases():
         :2
     ]
     assert [levels.highest for levels in levels_of(scenario)] == [base] * 5 + [depot]
+
+
+@pytest.mark.parametrize("standby", ["cold", "running"])
+def test_a_lists_availability_allows_for_redundancy(standby):
+    component = {"part": "a", "quantity": 2, "needed": 1, "standby": standby, "mtbur": 1000}
+    fleet = {"pump": {"count": 8, "components": [component]}}
+    part, rule = {"unit_cost": 1, "lead_time": 120}, {"type": "base_stock", "level": 1}
+    scenario = one_part(part, rule, 20_000, warmup=500, replications=30, equipment=fleet)
+    curve = sparesim.spares_curve(scenario, budget=1).curve.set_index("investment")
+    down = 1 - sparesim.run(scenario).summary["availability"].item()
+    # The formula lets machines with holes fail as often as whole ones, so it errs on the safe side.
+    assert 0.95 * down < 1 - curve["availability"][1] < 1.5 * down

@@ -286,3 +286,23 @@ def test_the_json_schema_accepts_each_example_and_catches_a_misspelt_key(name):
     jsonschema.validate(stated, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({**stated, "parts": {"a": {"lead_tme": "1 day"}}}, schema)
+
+
+def test_settings_that_would_not_do_what_they_seem_to():
+    def warnings(rule=None, **part):
+        stated = {"lead_time": 1, "demand": {"rate": 1}, **part}
+        return " ".join(sparesim.load(one_part(stated, rule or base_stock(1), warmup=9)).warnings)
+
+    assert "use carrying_rate" in refusal(warnings, costs={"holding": "20% / year"})
+    assert "not used without 'when_out: expedite'" in warnings(expedite={"lead_time": 1})
+    switched_on = base_stock(1, set={"parts.a.when_out": "expedite"})
+    assert not warnings(switched_on, expedite={"lead_time": 1})
+    size = {"dist": "uniform", "min": 1, "max": 3}
+    assert "fractions of a unit" in warnings(demand={"rate": 1, "size": size})
+
+
+def test_a_service_target_says_when_it_leaves_a_wait_out():
+    part = {"repair": {"tat": 1, "shop": "bench"}, "demand": {"rate": 0.2}}
+    rule, shops = {"type": "service_level", "target": 0.9}, {"bench": {"capacity": 1}}
+    (warning,) = sparesim.load(one_part(part, rule, warmup=9, shops=shops)).warnings
+    assert "leaves out waits" in warning

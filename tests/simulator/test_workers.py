@@ -27,19 +27,30 @@ policies:
   fixed: {{type: base_stock, level: 12}}
   mine: {{type: top_up}}
 """
+USE = "week,ring\n1,0\n2,9\n3,4\n"
+pytestmark = pytest.mark.xdist_group("workers")
 PLUGIN = "class TopUp:\n    def order(self, view):\n        return max(0, 14 - view.position)\n"
 
 
 @pytest.fixture
 def scenario(write):
     def load(replications):
-        write("use.csv", "week,ring\n1,0\n2,9\n3,4\n")
+        write("use.csv", USE)
         return sparesim.load(
             write("s.yaml", SCENARIO.format(replications=replications)),
             plugins=[write("mine.py", PLUGIN)],
         )
 
     return load
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unbroken")
+    texts = {"use.csv": USE, "mine.py": PLUGIN, "s.yaml": SCENARIO.format(replications=80)}
+    for name, text in texts.items():
+        (folder / name).write_text(text)
+    return sparesim.run(sparesim.load(folder / "s.yaml", plugins=[folder / "mine.py"]), jobs=1)
 
 
 def test_processes_give_every_digit_that_one_does_and_none_is_left(scenario):
@@ -60,9 +71,10 @@ def test_a_policys_error_in_a_worker_reaches_the_user(scenario):
     )
 
 
-def test_a_cluster_gives_the_same_numbers_with_a_worker_killed_half_way(scenario, tmp_path):
+def test_a_cluster_gives_the_same_numbers_with_a_worker_killed_half_way(
+    scenario, unbroken, tmp_path
+):
     loaded, killed = scenario(80), []
-    expected = sparesim.run(loaded, jobs=1).table
     for name in ("use.csv", "mine.py"):  # they must travel with the work
         (tmp_path / name).unlink()
     settings = {
@@ -81,14 +93,14 @@ def test_a_cluster_gives_the_same_numbers_with_a_worker_killed_half_way(scenario
 
         found = sparesim.run(loaded, scheduler=cluster.scheduler_address, progress=kill_half_way)
     assert killed[0] < 0.6
-    assert found.table.equals(expected)
+    assert found.table.equals(unbroken.table)
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_run_that_is_broken_off_leaves_no_worker_and_resumes_to_the_same_result(
-    scenario, cli, tmp_path, monkeypatch, how
+    scenario, unbroken, cli, tmp_path, monkeypatch, how
 ):
-    expected = sparesim.run(scenario(80), jobs=1).to_csv()
+    scenario(80)
     arguments = ["run", "s.yaml", "--plugin", "mine.py", "--out", "out", "--format", "csv"]
     process = psutil.Popen(
         [sys.executable, "-m", "sparesim", *arguments, "--jobs", "2"],
@@ -117,7 +129,7 @@ def test_a_run_that_is_broken_off_leaves_no_worker_and_resumes_to_the_same_resul
     monkeypatch.setattr(
         Work, "run", lambda work, start, stop: ran.append(stop - start) or run(work, start, stop)
     )
-    assert cli(*arguments, "--resume", "--jobs", 1).out == expected
+    assert cli(*arguments, "--resume", "--jobs", 1).out == unbroken.to_csv()
     assert 0 < sum(ran) < 80
     assert not (tmp_path / "out/checkpoint").exists()
 
