@@ -135,10 +135,10 @@ def test_an_availability_target_and_one_that_cannot_be_met():
         reference.finite_fleet(5, 0, 2, horizon=8000),
         set={"parts.a.unit_cost": 1, "costs.carrying_rate": 1},
     )
-    assert values(sparesim.optimize(scenario, availability="99%")) == [2]
+    assert values(sparesim.optimize(scenario, availability="99%", replications=12)) == [2]
     slow_to_fit = sparesim.load(scenario, set={"equipment.m.components.a.replace_time": 25})
     assert "with any amount of stock the best is 80." in refusal(
-        sparesim.optimize, slow_to_fit, availability="90%"
+        sparesim.optimize, slow_to_fit, availability="90%", replications=12
     ).replace("79.9", "80.")
     assert "within the budget: the best is" in refusal(
         sparesim.optimize, catalogue(), fill_rate=0.99, budget=9000

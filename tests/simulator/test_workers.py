@@ -25,7 +25,7 @@ parts:
   ring: {{lead_time: 5 days, demand: {{history: use.csv, mode: resample, timing: spread}}}}
 policies:
   fixed: {{type: base_stock, level: 12}}
-  mine: {{type: top_up}}
+  mine: {{type: top_up, review: 1 week}}
 """
 USE = "week,ring\n1,0\n2,9\n3,4\n"
 pytestmark = pytest.mark.xdist_group("workers")
