@@ -1,6 +1,7 @@
 """Exact long-run values, for the parts and policies that a formula covers."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -90,6 +91,7 @@ def _one_for_one_solutions(case: Case) -> Iterator[Solution]:
     }
     for source, pmfs in exact_pipelines(case.world, case.flows, levels):
         entries: dict[Entry, dict[Tally, float]] = {}
+        between: dict[Entry, float] = defaultdict(float)
         for key, pmf in pmfs.items():
             point, flow, level = case.world.points[key], case.flows[key], np.array(levels[key])
             waiting, short = (
@@ -107,8 +109,7 @@ def _one_for_one_solutions(case: Case) -> Iterator[Solution]:
             )
             entries[Entry(*key)] = {
                 Tally.ON_HAND_DAYS: on_hand,
-                # Only the part's total is shown, so it does not matter which site carries what.
-                Tally.OWNED_DAYS: levels[key] if point.repairable else on_hand + in_transit,
+                Tally.OWNED_DAYS: on_hand,
                 Tally.WAITING_DAYS: waiting * flow.users / flow.units,
                 **dict.fromkeys((Tally.DEMAND, Tally.LINES), flow.users),
                 **dict.fromkeys((Tally.STOCKOUTS, Tally.LINES_SHORT), flow.users * short),
@@ -118,10 +119,16 @@ def _one_for_one_solutions(case: Case) -> Iterator[Solution]:
                 ),
                 Tally.REPAIRS: flow.repaired,
             }
+            # As in the simulator, the top site carries all that is between shelves.
+            between[Entry(point.part, point.top)] += (
+                levels[key] - on_hand if point.repairable else in_transit
+            )
             if point.repair and point.repair.shop:
                 entries[Entry(shop=point.repair.shop)] = {
                     Tally.BENCH_DAYS: case.world.shops[point.repair.shop].capacity
                 }
+        for entry, units in between.items():
+            entries[entry][Tally.OWNED_DAYS] += units
         yield source, entries
 
 

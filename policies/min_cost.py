@@ -38,13 +38,17 @@ def prices_at(point: Point, world: World, flow: Flow) -> Prices:
             + point.expedite.cost
             + waiting * point.expedite.lead_time.mean
         )
+    bought = 1 - flow.repaired * (1 - point.repair.scrap) / flow.units if point.repair else 1.0
     if point.when_out != "backorder":
+        # A unit that stays outside the loop is neither repaired nor bought in the usual way.
+        short += world.include_purchases * price * ((point.when_out == "expedite") - bought)
         waiting, short = 0.0, max(0.0, short - (point.repair.cost if point.repair else 0.0))
     carrying = costs.daily_carrying_rate * price
     if not point.repairable:
         return Prices(costs.holding + carrying, waiting, short, costs.order)
-    bought = 1 - flow.repaired * (1 - point.repair.scrap) / flow.units if point.repair else 1.0
-    return Prices(costs.holding, waiting, short, costs.order * (bought > 0.5), carrying)
+    bought = round(bought, 12)
+    on_order = flow.units * bought * (point.lead_time.mean if point.lead_time else 0.0)
+    return Prices(costs.holding, waiting, short, costs.order * bought, carrying, on_order)
 
 
 def _nearest_model(point: Point, flow: Flow, review: float | None) -> DemandModel:
@@ -182,6 +186,10 @@ class MinCost(Rule):
             or point.shelf_life
             or point.supplier_outages
             or (point.repair and point.repair.shop)
+            or (
+                point.costs.order
+                and (point.repair.scrap if point.repair else point.when_out != "backorder")
+            )
             or (
                 situation.flows[point.key].units
                 and not performance(point, levels[point.key], self.review)

@@ -69,6 +69,7 @@ class World:
     points: dict[Key, Point]
     equipment: dict[str, Equipment]  # each with its site filled in
     shops: dict[str, Shop]
+    include_purchases: bool = False
 
     def supplier_of(self, point: Point) -> Point | None:
         return None if point.supplier is None else self.points[point.part, point.supplier]
@@ -80,7 +81,7 @@ class World:
         and shops that get no work, go with the first group.
         """
         home = {part: index for index, group in enumerate(groups) for part in group}
-        worlds = [World({}, {}, {}) for _ in groups]
+        worlds = [World({}, {}, {}, self.include_purchases) for _ in groups]
         for key, point in self.points.items():
             worlds[home[point.part]].points[key] = point
         for name, fleet in self.equipment.items():
@@ -126,7 +127,8 @@ class _Builder:
                 point = points[name, site] = self._point(name, site)
                 for sub_part in point.repair.needs if point.repair else ():
                     used_at[sub_part].add(site)
-        return World(points, equipment, self._settings.shops)
+        settings = self._settings
+        return World(points, equipment, settings.shops, settings.costs.include_purchases)
 
     def _upward(self, site: str) -> list[str]:
         path = [site]

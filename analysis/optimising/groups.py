@@ -1,10 +1,13 @@
 """A group of stock points that interact, and what is known of the settings tried for it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ...policies.levels import SLACK, as_sold
+from ...scenarios.world import Key
 from ...simulator.batches import batch_of
 from ...simulator.case import Case, Span
 from ...simulator.runner import Chunk, Digest, Work, chunks_of
@@ -147,6 +150,18 @@ class Group:
                     yield first, second
 
 
+def _highest(case: Case, key: Key) -> float:
+    """The level that stock can reach, once orders are rounded up to what the supplier sells."""
+    levels, point, flow = case.controls[key].levels, case.world.points[key], case.flows[key]
+    if levels is None:
+        return 0.0
+    kept = flow.repaired * (1 - point.repair.scrap) if point.repair else 0.0
+    if point.supplier is not None or flow.units - kept < SLACK:
+        return max(0.0, levels.highest)
+    lowest = math.floor(levels.reorder_point + SLACK)
+    return max(0.0, lowest + as_sold(levels.highest - lowest, point.min_order, point.pack_size))
+
+
 def measure(wanted: dict[Group, list[Candidate]], span: Span, seed: int, workers: Workers) -> None:
     """Simulate the candidates that have not been tried, for all groups in one go."""
     fresh = {
@@ -167,10 +182,7 @@ def measure(wanted: dict[Group, list[Candidate]], span: Span, seed: int, workers
         for candidate, case, values in zip(
             fresh[group], work.batch.cases, totals / group.replications, strict=True
         ):
-            levels = [
-                max(0.0, control.levels.highest) if control.levels else 0.0
-                for control in case.controls.values()
-            ]
+            levels = [_highest(case, key) for key in case.controls]
             values[-2:] = (
                 np.dot(levels, [dial.point.unit_cost for dial in group.dials]),
                 sum(levels),

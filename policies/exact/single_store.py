@@ -11,6 +11,7 @@ import numpy as np
 
 from ...scenarios.errors import InputError
 from ..distributions.base import DemandDistribution
+from ..distributions.poisson import poisson_shortage
 from . import lattice
 from .performance import DemandModel
 
@@ -38,6 +39,7 @@ class Prices(NamedTuple):
     stockout: float = 0.0  # for each unit not filled at once
     order: float = 0.0
     owning: float = 0.0  # for each unit of a repairable pool, per unit of time
+    on_order: float = 0.0  # the pool's mean units on order to replace scrap, which are not owned
 
 
 def _require(**values: float) -> None:
@@ -81,11 +83,10 @@ class PositionCosts:
         model, prices, positions = self._model, self._prices, np.arange(low, high + 1)
         waiting = lattice.shortage(model.at_any_time, positions)
         on_hand = positions - lattice.mean_of(model.at_any_time) + waiting
-        costs = (
-            prices.holding * on_hand
-            + prices.backorder * waiting
-            + prices.owning * np.maximum(positions, 0)
-        )
+        owned = np.maximum(positions, 0)
+        if prices.on_order:
+            owned = owned - prices.on_order + poisson_shortage(prices.on_order, owned)
+        costs = prices.holding * on_hand + prices.backorder * waiting + prices.owning * owned
         if self._after is not None:
             short = lattice.shortage(self._after, positions) - lattice.shortage(
                 model.before_request, positions
@@ -164,7 +165,8 @@ def best_with_lost_sales(rate: float, lead_time: float, prices: Prices) -> Level
     while level < lattice.checked_length(2 * load + 1000):
         level += 1
         lost = load * lost / (level + load * lost)
-        cost = prices.holding * (level - load * (1 - lost)) + prices.owning * level
+        cost = prices.holding * (level - load * (1 - lost))
+        cost += prices.owning * (level - prices.on_order * (1 - lost))
         cost += rate * (prices.stockout * lost + prices.order * (1 - lost))
         if cost >= best.cost:
             break

@@ -19,8 +19,12 @@ def _is_plain(point: Point, flow: Flow) -> bool:
         demand and demand.rate,
         *((repair.tat, repair.return_time) if repair else ()),
     ]
+    # A unit that waits no time counts as filled, which the pipeline's distribution cannot show.
+    legs = (repair.tat, repair.return_time) if repair else (lead_time,)
+    takes_time = any(leg and leg.quantiles(np.array([1e-9]))[0] > 0 for leg in legs)
     return bool(
         flow.units
+        and takes_time
         and (demand is None or (demand.rate and demand.size.is_fixed and demand.size.mean == 1))
         and (point.supplier is None or (lead_time and lead_time.is_fixed and lead_time.mean))
         and (point.supplier is not None or (repair.share == 1 if repair else not point.repairable))

@@ -254,3 +254,15 @@ def test_a_value_of_the_scenario_is_tuned_with_vary(cli, write):
     )
     assert float(done.out.split(",")[-1]) == pytest.approx(5, abs=0.3)
     assert "p-before" in cli("run", "out/scenario.yaml").out
+
+
+def test_a_budget_counts_the_packs_that_orders_are_rounded_up_to():
+    part = {"unit_cost": 100, "lead_time": 10, "demand": {"rate": 0.3}, "pack_size": 20}
+    rule = {"type": "reorder_point", "reorder_point": 2, "quantity": 20}
+    scenario = one_part(part, rule, 2000, warmup=100, costs={"holding": 0.07, "backorder": 5})
+    tuned = sparesim.optimize(scenario, budget=1500, replications=5)
+    assert tuned.result.trace().query("policy == 'p'")["position"].max() == 15
+    one_for_one = {**scenario, "policies": {"p": base_stock(2)}}
+    assert "the least that this policy can hold is 1,900" in refusal(
+        sparesim.optimize, one_for_one, budget=500, replications=5
+    )

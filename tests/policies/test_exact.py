@@ -214,3 +214,62 @@ def test_a_lists_availability_allows_for_redundancy(standby):
     down = 1 - sparesim.run(scenario).summary["availability"].item()
     # The formula lets machines with holes fail as often as whole ones, so it errs on the safe side.
     assert 0.95 * down < 1 - curve["availability"][1] < 1.5 * down
+
+
+@pytest.mark.parametrize(
+    ("part", "costs"),
+    [
+        ({"lead_time": 40, "repair": {"tat": 2, "scrap": 0.5}}, {"backorder": 0.1}),
+        ({"when_out": "lose"}, {"stockout": 101, "include_purchases": True}),
+        (
+            {
+                "repair": {"tat": 10, "cost": 20},
+                "when_out": "expedite",
+                "expedite": {"lead_time": 1},
+            },
+            {"include_purchases": True},
+        ),
+    ],
+)
+def test_min_cost_counts_scrap_on_order_and_purchases(part, costs):
+    stated = {"unit_cost": 100, "lead_time": 10, "demand": {"rate": 0.3}, **part}
+    scenario = one_part(
+        stated, {"type": "min_cost"}, costs={"carrying_rate": "25% / year", **costs}
+    )
+    scenario["policies"] |= {str(level): base_stock(level) for level in range(14)}
+    exact = sparesim.run(scenario).exact.query("part == '' and metric == 'total_cost'")
+    assert len(exact) == 15
+    assert exact["exact"].iloc[0] == pytest.approx(exact["exact"].min())
+
+
+def test_min_cost_replaces_scrap_in_lots():
+    part = {"unit_cost": 100, "lead_time": 10, "demand": {"rate": 0.3}}
+    costs = {"carrying_rate": "25% / year", "order": 100, "backorder": 1}
+    scenario = one_part(
+        {**part, "repair": {"tat": 10, "scrap": 0.4}}, {"type": "min_cost"}, 20_000, costs=costs
+    )
+    rivals = itertools.product((1, 3, 5), (1, 12, 19, 26))
+    scenario["policies"] |= {
+        f"{r} {q}": {"type": "reorder_point", "reorder_point": r, "quantity": q} for r, q in rivals
+    }
+    result = sparesim.run(scenario)
+    assert result.summary["total_cost"]["p"] < 1.02 * result.summary["total_cost"].min()
+    assert "approximate" in result.warnings[0]
+
+
+@pytest.mark.parametrize("supply", [{"lead_time": 10}, {"repair": {"tat": 10}}])
+def test_a_networks_exact_cost_charges_each_site_its_own_carrying_rate(supply):
+    base = {"demand": {"rate": 0.3}, "costs": {"carrying_rate": 0.05}}
+    scenario = one_part(
+        {"unit_cost": 1, **supply, "sites": {"base": base}},
+        base_stock(3),
+        3000,
+        warmup=100,
+        replications=12,
+        costs={"carrying_rate": 0.01},
+        sites={"depot": {}, "base": {"supplier": "depot", "transit": 10}},
+    )
+    found = sparesim.run(scenario).exact.query("part == '' and metric == 'total_cost'").iloc[0]
+    assert_covers(found, found["exact"], within=0.04 * found["exact"])
+    scenario["parts"]["a"] = {"unit_cost": 1, "lead_time": 0, "sites": {"base": base}}
+    assert sparesim.run(scenario, replications=2).exact.empty
