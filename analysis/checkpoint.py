@@ -5,11 +5,13 @@ import hashlib
 import inspect
 import io
 import json
+import sys
 import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from ..scenarios.errors import InputError, Problem
 from ..scenarios.version import VERSION
@@ -37,7 +39,12 @@ def fingerprint(scenario: Scenario, works: Sequence[Work]) -> str:
     for policy in dict.fromkeys(
         c.custom for case in scenario.cases for c in case.controls.values() if c.custom
     ):
-        digest.update(repr(getattr(policy.template, "__dict__", "")).encode())
+        # Arrays and tables are abbreviated unless they are told not to be.
+        with (
+            np.printoptions(threshold=sys.maxsize, floatmode="unique"),
+            pd.option_context("display.max_rows", None, "display.max_columns", None),
+        ):
+            digest.update(repr(getattr(policy.template, "__dict__", "")).encode())
         with contextlib.suppress(OSError, TypeError):
             digest.update(inspect.getsource(type(policy.template)).encode())
     return digest.hexdigest()

@@ -14,9 +14,11 @@ from ..policies.exact import lattice
 from ..policies.exact.marginal import Allocation, Merger, Network
 from ..policies.exact.pipelines import nodes_of, pipelines
 from ..scenarios import units
+from ..scenarios.consistency import distributions_in
 from ..scenarios.equipment import Component
 from ..scenarios.errors import InputError, announce, listed
 from ..scenarios.flows import known_flows, removal_rate
+from ..scenarios.world import World
 from ..simulator.scenario import Scenario
 from .comparison import prepared
 from .files import to_csv
@@ -48,8 +50,13 @@ def _outnumbered(backorders: np.ndarray, component: Component, share: float) -> 
 
 
 class _Formulas:
-    def __init__(self, scenario: Scenario, method: str) -> None:
-        self.world, self.method = scenario.cases[0].world, method
+    def __init__(self, world: World, method: str) -> None:
+        self.world, self.method = world, method
+        for point in world.points.values():
+            if point.history and np.isnan(point.history.past).all():
+                raise InputError(
+                    f"{point.label} has no past demand to work from; set 'train' under demand"
+                )
         self.flows = known_flows(self.world)
         self.nodes = nodes_of(self.world, self.flows)
 
@@ -118,7 +125,8 @@ def network_backorders(
     `method` is metric, vari_metric or exact. `ready_rate` is the share of time with stock on hand.
     """
     loaded = prepared(scenario)
-    case, formulas = loaded.case(policy), _Formulas(loaded, method)
+    case = loaded.case(policy)
+    formulas = _Formulas(case.world, method)
     if not all(control.levels for control in case.controls.values()):
         raise InputError(f"the policy {case.policy} has no levels to work from")
     return formulas.table(
@@ -244,7 +252,7 @@ def spares_curve(
         or not (budget or backorders or 0) >= 0
     ):
         raise InputError("give one of --budget, --backorders or --availability, not below zero")
-    formulas = _Formulas(loaded, method)
+    formulas = _Formulas(loaded.cases[0].world, method)
     world, prices = (
         formulas.world,
         {key: point.unit_cost for key, point in formulas.world.points.items()},
@@ -267,6 +275,13 @@ def spares_curve(
         ),
         "shelf lives and supplier outages": any(
             p.shelf_life or p.supplier_outages for p in world.points.values()
+        ),
+        "the doubt about stated rates": any(d.doubt for d in distributions_in(loaded.settings)),
+        "the exact shape of lumpy demand": any(
+            f.units > f.requests * 1.001 for f in formulas.flows.values()
+        ),
+        "redundancy, when they rank spares": any(
+            c.needed < c.quantity for fleet in world.equipment.values() for c in fleet.components
         ),
         "replacement times and cannibalisation": bool(world.equipment),
     }

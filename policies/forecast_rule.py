@@ -10,8 +10,9 @@ from ..scenarios.world import Key, Point
 from .forecast_led import ForecastLed, ForecastPlan, LevelSetter
 from .forecasting import classes
 from .forecasting.forecast import Forecast
+from .forecasting.pooled import Pooled
 from .forecasting.registry import MethodField, default_method
-from .forecasting.tracker import Prior
+from .forecasting.tracker import Prior, Tracker
 from .forecasting.windows import WithPastWindows
 from .levels import Levels
 from .protection import protection
@@ -108,7 +109,10 @@ class ForecastRule(Rule):
                 f"Demand drifts within the history of {names}, so its older periods may mislead."
             )
         method = self.forecast or default_method()
-        tracker = method.begin(past, prior)
+        if isinstance(method, Pooled) and from_history.all():
+            tracker = _from_shared_pool(method, points, situation, period, below)
+        else:
+            tracker = method.begin(past, prior)
         if self.needs_past_windows:
             tracker = WithPastWindows(tracker, past)
         plan = ForecastPlan(
@@ -118,6 +122,27 @@ class ForecastRule(Rule):
             Control(Levels(*levels), self.review, self.plan_ahead, ForecastLed(plan, row))
             for row, levels in enumerate(plan.levels().tolist())
         ]
+
+
+def _from_shared_pool(
+    method: Pooled,
+    points: Sequence[Point],
+    situation: Situation,
+    period: float,
+    below: dict[Key, list[Point]],
+) -> Tracker:
+    """All histories are pooled, so that another target for one part changes no forecast."""
+    if (period, method.tune) not in situation.pools:
+        pool = [
+            point
+            for key, point in situation.world.points.items()
+            if {source.history.period for source in below[key] if source.history} == {period}
+        ]
+        rows = {point.key: row for row, point in enumerate(pool)}
+        fitted = method.begin(_past(pool, below), Prior.none(len(pool)))
+        situation.pools[period, method.tune] = rows, fitted
+    rows, fitted = situation.pools[period, method.tune]
+    return fitted.select(np.array([rows[point.key] for point in points]))
 
 
 def _histories_below(situation: Situation) -> dict[Key, list[Point]]:

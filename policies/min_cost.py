@@ -66,6 +66,8 @@ def _nearest_model(point: Point, flow: Flow, review: float | None) -> DemandMode
 
 
 def lone_levels(point: Point, flow: Flow, prices: Prices, review: float | None) -> Levels:
+    if point.repair and point.repair.share == 1 and not point.repair.scrap:
+        point = replace(point, min_order=1, pack_size=1)  # it is never bought
     time = protection(point, flow, review)
     model = (
         demand_model(point, time.mean - time.review, review)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..scenarios.fields import Duration, Model, Period
 from ..scenarios.flows import Flow
@@ -32,6 +32,7 @@ class Situation:
     world: World
     flows: dict[Key, Flow]
     warnings: list[str] = field(default_factory=list)
+    pools: dict[Any, Any] = field(default_factory=dict)  # forecasts that several rules share
 
 
 class Rule(Model):

@@ -101,3 +101,19 @@ def longest_resupply(cases: Iterable[Case]) -> float:
         ),
         default=0.0,
     )
+
+
+def outlasting_lots(case: Case, warmup: float) -> list[str]:
+    """The points whose opening stock is expected to need no order during the warm-up."""
+    found = []
+    for key, point in case.world.points.items():
+        levels, flow = case.controls[key].levels, case.flows[key]
+        lot = levels.highest - levels.reorder_point if levels else 0.0
+        if (
+            lot > 1
+            and not point.repair
+            and point.initial is None
+            and 0 < flow.units * warmup < lot - 1
+        ):
+            found.append(point.label)
+    return found

@@ -91,6 +91,11 @@ def optimize(
     stated = mapping_at(policies, case.policy)
     if vary and goal != Goal():
         raise InputError("--vary finds the least cost, and takes no target or budget")
+    if budget is not None and any(c.custom or c.forecast for c in case.controls.values()):
+        raise InputError(
+            "--budget needs fixed levels, which a custom or forecast-led policy does not have;"
+            " give a service target instead"
+        )
     if not (goal.share or vary or has_shortage_cost(case.world)):
         raise InputError(
             "a shortage costs nothing in this scenario, so the cheapest stock is none; state"

@@ -4,7 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from ...scenarios.errors import listed
 from ...simulator.scenario import Scenario
+from ...simulator.warmup import outlasting_lots
 from ..files import to_csv
 from ..outcome import Outcome
 from ..report.figures import LABELS, Figures
@@ -39,6 +41,11 @@ class Tuned(Outcome):
             for warning in result.warnings
             if not (goal.share and "costs nothing" in warning)
         ]
+        if lasting := outlasting_lots(tuned.case(self._policy), tuned.span.warmup):
+            self.warnings.append(
+                f"The opening stock of {listed(lasting)} outlasts the warm-up. It is free, so the"
+                " cost is understated and large lots are favoured. Set 'warmup: auto'."
+            )
         if not original.is_random:
             self.warnings.append(
                 "Nothing here is random, so the policy is measured on the very history that"

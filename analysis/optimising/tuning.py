@@ -128,7 +128,11 @@ class Tuner:
 
     def _begin(self, extra: Prices) -> None:
         starts = self._by_formula(extra)
-        if isinstance(self._scenario.settings.warmup, str) and not self._rounds:
+        settings = self._scenario.settings
+        # Where purchases count, a short warm-up would reward living off the free opening stock.
+        if (
+            isinstance(settings.warmup, str) or settings.costs.include_purchases
+        ) and not self._rounds:
             needed = time_to_settle(group.case_for(found[0]) for group, found in starts.items())
             ends = [
                 point.history.length for point in self._case.world.points.values() if point.history

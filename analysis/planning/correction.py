@@ -34,6 +34,7 @@ def _sample(catalogue: Catalogue) -> Catalogue:
     by_use = np.argsort(np.nansum(history.demand, axis=1) + price * 1e-9, kind="stable")
     rows = by_use[:: -(-len(price) // _MOST_CHECKED)]
     facts = {role: values[rows] for role, values in catalogue.facts.items()}
+    facts["scrap"] = np.zeros(len(rows))  # the replay below has none
     parts = tuple(history.parts[row] for row in rows)
     sample = replace(history, parts=parts, demand=history.demand[rows], facts=facts)
     return replace(catalogue, history=sample, facts=facts)

@@ -9,7 +9,7 @@ from ...scenarios.errors import counted, listed
 from ...scenarios.units import spell_duration
 from .catalogue import Catalogue
 
-_FEW_PERIODS, _FEW_DEMANDS = 12, 30
+_FEW_PERIODS, _FEW_DEMANDS, _MANY_PERIODS = 12, 30, 20
 
 
 def _named(catalogue: Catalogue, which: np.ndarray) -> str:
@@ -49,6 +49,16 @@ def doubts(catalogue: Catalogue, review_days: float) -> Iterator[str]:
             f"A period's demand is taken to come at its start, so waits count in whole periods of"
             f" {spell_duration(period)}. That overstocks {_named(catalogue, short)} where"
             " demand is spread out; a shorter --period helps, if the file has the dates."
+        )
+    if period < 28 and (slow := waits > _MANY_PERIODS).any():
+        yield (
+            f"With such short periods the forecast expects much drift over a lead time, which"
+            f" overstocks {_named(catalogue, slow)}; try a longer --period."
+        )
+    if (packed := facts["pack_size"] > 1).any():
+        yield (
+            f"Orders for {_named(catalogue, packed)} are rounded up to packs, so stock can rise"
+            " to a pack above max. The stated money leaves that out; a backtest counts it."
         )
     yield from _about_levels(catalogue)
     if {1, 2, 3} <= set(weights := np.unique(facts["criticality"]).tolist()) and max(weights) <= 5:

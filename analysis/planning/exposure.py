@@ -12,7 +12,7 @@ _CYCLES = 60  # of reviews, over which their timing against the periods is avera
 _SLACK = 1e-9
 
 
-def _timing(catalogue: Catalogue, review_days: float) -> tuple[np.ndarray, np.ndarray]:
+def _timing(catalogue: Catalogue, review_days: float) -> tuple[np.ndarray, ...]:
     """Lines come at the start of a period, after that instant's deliveries and review."""
     facts, period = catalogue.facts, catalogue.history.known_period()
     review, is_repairable = review_days / period, catalogue.is_repairable
@@ -25,9 +25,9 @@ def _timing(catalogue: Catalogue, review_days: float) -> tuple[np.ndarray, np.nd
     extra = between - fewest[:, None]
     further = np.array([(extra == n).mean(axis=1) for n in range(int(extra.max()) + 1)]).T[kind]
     further[is_repairable] = np.arange(further.shape[1]) == 0
-    scrapped = np.round(facts["scrap"] * (between.max(axis=1)[kind] + 1))
-    repaired = np.ceil(facts["tat"] / period - _SLACK) - 1 + scrapped
-    return np.where(is_repairable, repaired, fewest[kind]), further
+    repaired = np.ceil(facts["tat"] / period - _SLACK) - 1
+    earlier, buying = np.where(is_repairable, repaired, fewest[kind]), between.max(axis=1)[kind]
+    return earlier, further, facts["scrap"] * is_repairable, buying + 1
 
 
 def outlook_of(
@@ -38,7 +38,7 @@ def outlook_of(
     sizes = log_sizes(history.demand, recency, catalogue.facts["unit_cost"])
     stated = tracker.prior.is_stated  # by its MTBUR a part is used one at a time
     sizes.mean[stated], sizes.variance[stated] = np.log(tracker.prior.size[stated]), 0.05
-    return outlook(tracker.forecast(), sizes, *_timing(catalogue, review_days), lot)
+    return outlook(tracker.forecast(), sizes, _timing(catalogue, review_days), lot)
 
 
 def by_measure(

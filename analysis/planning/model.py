@@ -1,5 +1,6 @@
 """A catalogue's stock lists from leanest to richest, and the service that each promises."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -54,6 +55,7 @@ class StockLists:
         self.lot = self._lots()
         self.outlook = outlook_of(catalogue, tracker, terms.review, self.lot)
         self.options = options_for(self.outlook)
+        self._add_idle_stock()
         self.corrections = corrections(catalogue, tracker.settings)
         choices = np.arange(POINTS, dtype=np.float32)
         self.highest = np.where(
@@ -77,10 +79,25 @@ class StockLists:
         self.ladder = ladder(owned, fill, worth, start)
         self.doubts = list(doubts(catalogue, terms.review))
 
+    def _add_idle_stock(self) -> None:
+        """What waits for the next period's line, and what is left of an unstocked part's lot."""
+        facts, options = self.catalogue.facts, self.options
+        on_hand, review = options.on_hand, self.terms.review / self.period
+        waits = (
+            np.where(self.catalogue.is_repairable, facts["tat"], facts["lead_time"]) / self.period
+        )
+        early = np.maximum(np.ceil(waits - 1e-9) - waits, 0)
+        early *= self.catalogue.is_repairable | math.isclose(review, round(review))
+        on_hand += (early * options.units).astype(np.float32)[:, None] * options.unit_fill
+        sold = facts["pack_size"] * np.ceil(facts["min_order"] / facts["pack_size"])
+        left = (np.minimum(sold, self.lot) - 1) / 2 * (self.outlook.chance > 0)
+        on_hand[:, 0] = np.minimum(left, on_hand[:, 1])
+
     def _lots(self) -> np.ndarray:
         facts, terms = self.catalogue.facts, self.terms
         order_cost = np.where(np.isnan(facts["order_cost"]), terms.order_cost, facts["order_cost"])
-        daily = self.forecast.rate / self.period
+        bought = np.where(self.catalogue.is_repairable, facts["scrap"], 1)
+        daily = bought * self.forecast.rate / self.period
         # Slow movers go out of use, so an economic lot is capped at two years' demand.
         economic = np.minimum(
             np.sqrt(2 * daily * order_cost / (terms.carrying_rate * self.price)),

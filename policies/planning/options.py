@@ -4,6 +4,7 @@ A period's demand is one line, at the start of the period. It is filled if it fi
 at the last review whose order has come, less the demand since.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -33,20 +34,18 @@ class Outlook:
     familiarity: np.ndarray  # how far those describe the sizes, and not the log-logistic
     earlier: np.ndarray  # the fewest periods of demand between an order and a line that it serves
     further: np.ndarray  # [part, n]: the share of lines that have n periods more than that
+    scrap: np.ndarray  # the share of a repairable part's demand that must be bought anew
+    buying: np.ndarray  # and the periods that that takes
     lot: np.ndarray
-
-    @property
-    def protected(self) -> np.ndarray:
-        """The mean periods of demand that the stock must cover, the line's own included."""
-        return self.earlier + self.further @ np.arange(self.further.shape[1]) + 1
 
     def select(self, rows: np.ndarray | slice) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
 def outlook(
-    forecast: Forecast, sizes: LogSizes, earlier: np.ndarray, further: np.ndarray, lot: np.ndarray
+    forecast: Forecast, sizes: LogSizes, timing: Sequence[np.ndarray], lot: np.ndarray
 ) -> Outlook:
+    earlier, further, scrap, buying = timing
     assert forecast.sizes is not None
     chance, periods = forecast.sizes.chance, earlier + (further > 0).sum(axis=1)
     error = np.sqrt(
@@ -63,6 +62,8 @@ def outlook(
         sizes.demands**2 / (sizes.demands**2 + _FAMILIAR**2),
         earlier,
         further,
+        scrap,
+        buying,
         lot,
     )
 
@@ -82,7 +83,7 @@ def _step(view: Outlook) -> np.ndarray:
     spread = np.minimum(view.log_size_variance, 3.0)
     size, periods = (
         np.exp(view.log_size + spread / 2),
-        view.earlier + (view.further > 0).sum(axis=1),
+        view.earlier + (view.further > 0).sum(axis=1) + view.scrap * view.buying,
     )
     mean = periods * view.chance * size
     variance = mean * size * (np.exp(spread) - view.chance) + (mean * view.rate_error) ** 2
@@ -107,7 +108,17 @@ def _size_pmf(view: Outlook, step: np.ndarray, factor: np.ndarray) -> np.ndarray
     gamma = special.ndtr((root - 1 + ninth) / np.sqrt(ninth))
     cumulative += view.familiarity[:, None].astype(np.float32) * (gamma - cumulative)
     cumulative[:, 0], cumulative[:, -1] = 0, 1
-    return np.diff(cumulative, prepend=np.float32(0))
+    pmf = np.diff(cumulative, prepend=np.float32(0))
+    # A tenth of a litre counts as a whole one, one time in ten.
+    kept = np.minimum(view.size, 1).astype(np.float32)
+    pmf *= kept[:, None]
+    pmf[:, 0] = 1 - kept
+    return pmf
+
+
+def _gamma_transform(mean: np.ndarray, cv2: np.ndarray, argument: np.ndarray) -> np.ndarray:
+    """The mean of exp(-argument x size), for sizes that the grid is too coarse to hold."""
+    return np.exp(-np.log(1 + (mean * cv2)[:, None] * argument) / cv2[:, None])
 
 
 def _power(base: np.ndarray, exponents: np.ndarray) -> np.ndarray:
@@ -148,6 +159,8 @@ def _over_lot(
 
 def _options(view: Outlook) -> Options:
     step = _step(view)
+    fine, scrapping = (step > 1) & (view.size < 2 * step), view.scrap > 0
+    angles = 1j * np.pi * np.arange(POINTS + 1) / POINTS
     before = after = later = 0j
     lines, units = 0.0, 0.0
     for deviation, weight in _NODES:
@@ -156,8 +169,19 @@ def _options(view: Outlook) -> Options:
         chance = np.minimum(view.chance * factor ** (1 - view.chance), 1)
         pmf = _size_pmf(view, step, factor**view.chance)
         size = np.asarray(fft.rfft(pmf, 2 * POINTS))
+        means = view.size * factor**view.chance
+        size[fine] = _gamma_transform((means / step)[fine], view.size_cv2[fine], angles)
+        steps = np.where(fine, means / step, pmf @ np.arange(POINTS, dtype=np.float32))
         period = (1 - chance[:, None].astype(np.float32) * (1 - size)).astype(np.complex64)
         since, demand = _power(period, view.earlier), np.zeros_like(period)
+        scrapped = _gamma_transform(
+            (means * view.scrap)[scrapping],
+            view.size_cv2[scrapping],
+            1 - np.exp(-angles / step[scrapping, None]),
+        )
+        since[scrapping] *= _power(
+            1 - chance[scrapping, None] * (1 - scrapped), view.buying[scrapping]
+        )
         for shares in view.further.T.astype(np.float32):
             demand += since * shares[:, None]
             since = since * period
@@ -170,7 +194,7 @@ def _options(view: Outlook) -> Options:
         )
         lines, units = (
             lines + share,
-            units + share[:, 0] * (pmf @ np.arange(POINTS, dtype=np.float32)),
+            units + share[:, 0] * steps,
         )
     before, after, later = (
         np.asarray(fft.irfft(np.asarray(x)))[:, :POINTS].clip(0).cumsum(axis=1, dtype=float)
@@ -184,6 +208,7 @@ def _options(view: Outlook) -> Options:
     line_fill = np.clip(after / lines, 0, 1)
     unit_fill = np.clip((left_over(before) - left_over(after)) / units[:, None], 0, 1)
     line_fill[:, 0] = 0
+    unit_fill[fine] = line_fill[fine]  # so small a line is filled whole or not at all
     return Options(
         step,
         _over_lot(line_fill, view, step, 0.0).astype(np.float32),

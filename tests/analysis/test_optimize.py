@@ -266,3 +266,25 @@ def test_a_budget_counts_the_packs_that_orders_are_rounded_up_to():
     assert "the least that this policy can hold is 1,900" in refusal(
         sparesim.optimize, one_for_one, budget=500, replications=5
     )
+
+
+def test_the_search_does_not_live_off_the_free_opening_stock():
+    part = {"unit_cost": 100, "lead_time": 30, "demand": {"rate": "4 / year"}}
+    costs = {"carrying_rate": "20% / year", "order": 100, "backorder": 5, "include_purchases": True}
+    rule = {"type": "min_max", "min": 1, "max": 10}
+    tuned = sparesim.optimize(one_part(part, rule, 1095, warmup=365, costs=costs), replications=100)
+    assert exact(tuned) < 1.05 * 545  # the long-run cost of the best levels, 0 and 7
+    assert "outlasts the warm-up" in " ".join(tuned.warnings)
+
+
+def test_another_target_for_one_part_changes_no_other_forecast_and_takes_no_budget(write):
+    rows = [f"{n},{n % 3},{7 * (n % 5 == 0)},{n % 2 * 30}" for n in range(1, 31)]
+    history = write("use.csv", "\n".join(["month,a,b,c", *rows]))
+    rule = {"type": "service_level", "target": 0.9}
+    scenario = one_part({}, rule, 300, costs={"holding": 1, "backorder": 9})
+    scenario["parts"] = {name: {"lead_time": 60} for name in "abc"}
+    scenario["part_defaults"] = {"demand": {"history": history, "train": "18 months"}}
+    scenario["policies"]["q"] = {**rule, "parts": {"c": {"target": 0.99}}}
+    result = sparesim.run(scenario)
+    assert mean(result, "on_hand", "p", "b") == mean(result, "on_hand", "q", "b")
+    assert "needs fixed levels" in refusal(sparesim.optimize, scenario, budget=5)

@@ -260,3 +260,31 @@ def test_a_short_history_is_warned_of():
     warnings = " ".join(sparesim.backtest(steady(3).iloc[:, :11], train="50%").warnings)
     assert "rests on 12 demands in 4 periods" in warnings
     assert "Only 12 requests could be scored" in warnings
+
+
+@pytest.mark.parametrize(
+    ("rate", "period", "facts", "within"),
+    [
+        (20, 30, {"lead_time": "330 days", "tat": "30 days", "scrap": 0.04}, 0.03),
+        (20, 30, {"lead_time": "35 days"}, 0.02),
+        (2, 7, {"lead_time": "336 days"}, 0.05),
+    ],
+)
+def test_scrap_and_awkward_lead_times_keep_the_promise_and_the_stock_value(
+    rate, period, facts, within
+):
+    usage = pd.DataFrame(np.random.default_rng(0).poisson(rate, (240, 30))).add_prefix("p")
+    parts = pd.DataFrame({"part": usage.columns, "unit_cost": 100, **facts})
+    terms = {"period": f"{period} days", "layout": "columns", "fill_rate": "95%"}
+    replayed = sparesim.backtest(usage, parts, train=160, **terms).table.iloc[0]
+    assert 0.935 < replayed["fill_rate"] < 0.95 + within
+    stated = sparesim.plan(usage[:160], parts, **terms).totals["stock_value"]
+    assert stated == pytest.approx(replayed["stock_value"], rel=0.25)
+
+
+def test_fractions_are_not_each_rounded_up_and_only_scrap_is_bought_in_lots():
+    litres = pd.DataFrame({"month": range(60), "oil": [0.08, 0.1, 0.12] * 20})
+    assert 1 <= sparesim.plan(litres, lead_time="6 months").table["max"].item() <= 3
+    table = sparesim.plan(steady(5).assign(tat="1 week", scrap=0.01), order_cost=100).table
+    # 2.6 scrapped a year: sqrt(2 x 2.6 x 100 / 20) is 5.
+    assert (table["max"] - table["min"]).tolist() == pytest.approx([5] * 5, abs=1)

@@ -273,3 +273,13 @@ def test_a_networks_exact_cost_charges_each_site_its_own_carrying_rate(supply):
     assert_covers(found, found["exact"], within=0.04 * found["exact"])
     scenario["parts"]["a"] = {"unit_cost": 1, "lead_time": 0, "sites": {"base": base}}
     assert sparesim.run(scenario, replications=2).exact.empty
+
+
+def test_formulas_take_a_policys_own_changes_and_ignore_the_packs_of_a_part_never_bought():
+    part = {"unit_cost": 1, "demand": {"rate": 1}, "repair": {"tat": 4}}
+    scenario = one_part(part, {"type": "min_cost"}, costs={"holding": 1, "backorder": 9})
+    scenario["policies"]["fast"] = base_stock(1, set={"parts.a.repair.tat": 1})
+    found = sparesim.network_backorders(scenario, policy="fast")["backorders"].item()
+    assert found == pytest.approx(0.367879, abs=1e-6)
+    packed = sparesim.load(scenario, set={"parts.a.min_order": 20})
+    assert sparesim.network_backorders(packed)["level"].item() == 7  # Poisson(4) reaches 90% there
