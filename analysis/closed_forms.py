@@ -150,7 +150,7 @@ def _solutions(case: Case) -> list[Solution]:
             and not control.forecast
             and _starts_in_range(point, control.levels.highest)
         ):
-            if rush and (rush.doubt or rush.quantiles(np.array([1e-9]))[0] <= 0):
+            if rush and (rush.doubt or rush.may_be_zero()):
                 continue
             if exact := performance(point, control.levels, control.review):
                 found.append(

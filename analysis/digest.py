@@ -30,11 +30,6 @@ def rows_with(entry: Entry) -> list[Row]:
     return list(dict.fromkeys([*rows, Row(part, "", equipment)]))
 
 
-def is_shared(row: Row) -> bool:
-    """Whether several batches may add to the row."""
-    return not row.part and not row.equipment
-
-
 def entry_features(batch: Batch) -> list[set[str]]:
     worlds = dict.fromkeys(case.world for case in batch.cases)
     return [

@@ -17,7 +17,7 @@ from ..scenarios import units
 from ..scenarios.consistency import distributions_in
 from ..scenarios.equipment import Component
 from ..scenarios.errors import InputError, announce, listed
-from ..scenarios.flows import known_flows, removal_rate
+from ..scenarios.flows import known_flows, lack_of_past, removal_rate
 from ..scenarios.world import World
 from ..simulator.scenario import Scenario
 from .comparison import prepared
@@ -53,10 +53,8 @@ class _Formulas:
     def __init__(self, world: World, method: str) -> None:
         self.world, self.method = world, method
         for point in world.points.values():
-            if point.history and np.isnan(point.history.past).all():
-                raise InputError(
-                    f"{point.label} has no past demand to work from; set 'train' under demand"
-                )
+            if reason := lack_of_past(point):
+                raise InputError(reason)
         self.flows = known_flows(self.world)
         self.nodes = nodes_of(self.world, self.flows)
 

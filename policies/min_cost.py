@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..scenarios.errors import listed
-from ..scenarios.flows import Flow, known_flows
+from ..scenarios.flows import Flow, known_flows, lack_of_past, restored
 from ..scenarios.world import Key, Point, World
 from .exact import lattice
 from .exact.marginal import Network
@@ -38,7 +38,7 @@ def prices_at(point: Point, world: World, flow: Flow) -> Prices:
             + point.expedite.cost
             + waiting * point.expedite.lead_time.mean
         )
-    bought = 1 - flow.repaired * (1 - point.repair.scrap) / flow.units if point.repair else 1.0
+    bought = 1 - restored(point, flow) / flow.units if point.repair else 1.0
     if point.when_out != "backorder":
         # A unit that stays outside the loop is neither repaired nor bought in the usual way.
         short += world.include_purchases * price * ((point.when_out == "expedite") - bought)
@@ -175,10 +175,8 @@ class MinCost(Rule):
                 raise ValueError(
                     f"the cheapest stock of {point.label} needs a holding or carrying cost"
                 )
-            if point.history and np.isnan(point.history.past).all():
-                raise ValueError(
-                    f"{point.label} has no past demand to work from; set 'train' under demand"
-                )
+            if reason := lack_of_past(point):
+                raise ValueError(reason)
         levels = cheapest_levels(world, points, self.review)
         installed = {part for fleet in world.equipment.values() for part in fleet.parts_used}
         rough = [

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..scenarios.flows import Flow
+from ..scenarios.flows import Flow, restored
 from ..scenarios.world import Point
 
 
@@ -48,9 +48,5 @@ def lot_scale(point: Point, flow: Flow) -> float:
         raise ValueError(
             f"an economic order quantity for {point.label} needs a holding or carrying cost"
         )
-    returned = (
-        flow.repaired * (1 - point.repair.scrap) / flow.units
-        if point.repair and flow.units
-        else 0.0
-    )
+    returned = restored(point, flow) / flow.units if flow.units else 0.0
     return math.sqrt(2 * point.costs.order * max(0.0, 1 - returned) / daily_holding_cost(point))

@@ -11,7 +11,7 @@ from . import limits
 from .distribution import Distribution
 from .errors import listed, quoted
 from .fields import Fault
-from .flows import Flow, shop_loads
+from .flows import Flow, restored, shop_loads
 from .schema import Settings
 from .units import YEAR
 from .world import Key, Point, World
@@ -64,7 +64,7 @@ def faults_in_world(settings: Settings, world: World, flows: dict[Key, Flow]) ->
     for key, point in world.points.items():
         path = ("parts", point.part)
         flow = flows[key]
-        kept = flow.repaired * (1 - point.repair.scrap) if point.repair else 0.0
+        kept = restored(point, flow)
         if point.lead_time is None and (flow.units - kept > 1e-9 * flow.units or point.shelf_life):
             why = "scrapped units are bought anew" if point.repairable else "0 days is allowed"
             yield (*path, "lead_time"), f"is required ({why})"

@@ -107,6 +107,9 @@ class Distribution:
             case _:
                 return stats.nbinom(first**2 / (second**2 - first), first / second**2)
 
+    def may_be_zero(self) -> bool:
+        return bool(self.quantiles(np.array([1e-9]))[0] <= 0)
+
     def quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         if self.kind in ("fixed", "empirical"):
             values, chances = self.table

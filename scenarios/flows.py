@@ -34,6 +34,11 @@ class Flow:
         self.variance += rate
 
 
+def restored(point: Point, flow: Flow) -> float:
+    """The units a day that repair puts back on this shelf; the rest must be ordered."""
+    return flow.repaired * (1 - point.repair.scrap) if point.repair else 0.0
+
+
 def mean_running_time(component: Component) -> float:
     """From fitting to removal, for whatever reason."""
     life, wear = component.time_to_removal, component.wear
@@ -99,6 +104,13 @@ def _add_own_demand(flow: Flow, point: Point, only_past: bool) -> None:
         flow.requests += 1 / gap.mean
         flow.units += size.mean / gap.mean
         flow.variance += size.variance / gap.mean + size.mean**2 * gap.variance / gap.mean**3
+
+
+def lack_of_past(point: Point) -> str | None:
+    """Why `known_flows` can say nothing of this point, if it cannot."""
+    if point.history and np.isnan(point.history.past).all():
+        return f"{point.label} has no past demand to work from; set 'train' under demand"
+    return None
 
 
 def known_flows(world: World) -> dict[Key, Flow]:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable
 
 from ..scenarios.distribution import Distribution
-from ..scenarios.flows import mean_running_time, shop_loads
+from ..scenarios.flows import mean_running_time, restored, shop_loads
 from ..scenarios.world import Point, World
 from .case import Case
 
@@ -36,7 +36,7 @@ def _resupply(world: World, point: Point | None) -> float:
 def _to_forget_lot(case: Case, point: Point) -> float:
     """The place within an order cycle is forgotten as the spread of demand outgrows the lot."""
     levels, flow = case.controls[point.key].levels, case.flows[point.key]
-    bought = flow.units - (flow.repaired * (1 - point.repair.scrap) if point.repair else 0.0)
+    bought = flow.units - restored(point, flow)
     if levels is None or bought <= 1e-12:
         return 0.0
     lot = max(levels.highest - levels.reorder_point, point.min_order, point.pack_size)

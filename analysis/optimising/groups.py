@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...policies.levels import SLACK, as_sold
+from ...scenarios.flows import restored
 from ...scenarios.world import Key
 from ...simulator.batches import batch_of
 from ...simulator.case import Case, Span
@@ -44,11 +45,11 @@ def weighing(**weights: float) -> np.ndarray:
 
 
 class _Measurer:
-    def __init__(self, case: Case, include_purchases: bool) -> None:
+    def __init__(self, case: Case) -> None:
         self._weights = np.zeros((len(case.entries()), len(Tally), len(MEASURES)))
-        self._weights[..., 0] = price_list(case.entries(), case.world, include_purchases)[
-            ..., TOTAL
-        ]
+        self._weights[..., 0] = price_list(
+            case.entries(), case.world, case.world.include_purchases
+        )[..., TOTAL]
         for name, tallies in _TALLIES.items():
             self._weights[:, tallies, MEASURES.index(name)] = 1
 
@@ -62,7 +63,6 @@ class Group:
         self,
         case: Case,
         dials: Sequence[Dial],
-        include_purchases: bool,
         is_compiled: bool,
         replications: int,
     ) -> None:
@@ -73,7 +73,7 @@ class Group:
             replications,
         )
         self.tried: dict[Candidate, np.ndarray] = {}
-        self._measurer = _Measurer(case, include_purchases)
+        self._measurer = _Measurer(case)
 
     def case_for(self, candidate: Candidate) -> Case:
         return replace(
@@ -155,8 +155,7 @@ def _highest(case: Case, key: Key) -> float:
     levels, point, flow = case.controls[key].levels, case.world.points[key], case.flows[key]
     if levels is None:
         return 0.0
-    kept = flow.repaired * (1 - point.repair.scrap) if point.repair else 0.0
-    if point.supplier is not None or flow.units - kept < SLACK:
+    if point.supplier is not None or flow.units - restored(point, flow) < SLACK:
         return max(0.0, levels.highest)
     lowest = math.floor(levels.reorder_point + SLACK)
     return max(0.0, lowest + as_sold(levels.highest - lowest, point.min_order, point.pack_size))

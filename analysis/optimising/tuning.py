@@ -95,7 +95,6 @@ class Tuner:
                 Group(
                     own,
                     dials,
-                    scenario.settings.costs.include_purchases,
                     is_compiled,
                     count if scenario.is_random else 1,
                 )

@@ -26,6 +26,11 @@ class Catalogue:
     def is_repairable(self) -> np.ndarray:
         return self.facts["tat"] > 0
 
+    @property
+    def waits(self) -> np.ndarray:
+        """Days until a used unit is replaced: by repair where there is one, and else by buying."""
+        return np.where(self.is_repairable, self.facts["tat"], self.facts["lead_time"])
+
     def first(self, periods: int) -> "Catalogue":
         return replace(self, history=self.history.first(periods))
 

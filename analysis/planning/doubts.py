@@ -42,7 +42,7 @@ def doubts(catalogue: Catalogue, review_days: float) -> Iterator[str]:
         )
     if (drifts := ~np.isnan(classes.drift(history.demand))).any():
         yield f"Demand drifts for {_named(catalogue, drifts)}; the plan expects no further change."
-    waits = np.where(catalogue.is_repairable, facts["tat"], facts["lead_time"]) / period
+    waits = catalogue.waits / period
     added = (np.ceil(waits - 1e-9) - waits) / (waits + 1)
     if (short := added > 0.25).any() and review_days >= period:
         yield (

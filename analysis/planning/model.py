@@ -83,9 +83,7 @@ class StockLists:
         """What waits for the next period's line, and what is left of an unstocked part's lot."""
         facts, options = self.catalogue.facts, self.options
         on_hand, review = options.on_hand, self.terms.review / self.period
-        waits = (
-            np.where(self.catalogue.is_repairable, facts["tat"], facts["lead_time"]) / self.period
-        )
+        waits = self.catalogue.waits / self.period
         early = np.maximum(np.ceil(waits - 1e-9) - waits, 0)
         early *= self.catalogue.is_repairable | math.isclose(review, round(review))
         on_hand += (early * options.units).astype(np.float32)[:, None] * options.unit_fill

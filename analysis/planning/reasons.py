@@ -13,7 +13,7 @@ def reasons(lists: StockLists, choice: np.ndarray, fills: np.ndarray) -> list[st
         classes.silence(catalogue.history.demand),
         np.nansum(catalogue.history.demand, axis=1) > 0,
     )
-    waits = np.where(catalogue.is_repairable, facts["tat"], facts["lead_time"])
+    waits = catalogue.waits
     spelt = {days: spell_duration(days, 3) for days in set(waits.tolist())}
     what = "lines" if lists.terms.measure == "line_fill_rate" else "units"
     lines_a_year, is_repairable = view.chance * YEAR / lists.period, catalogue.is_repairable

@@ -163,9 +163,7 @@ def performance(point: Point, levels: Levels, review: float | None) -> Performan
     takes_any_order = point.min_order <= smallest and (
         point.pack_size == 1 or as_sold(levels.lot, 1, point.pack_size) == levels.lot > 0
     )
-    may_be_instant = not any(
-        share == 1 and time.quantiles(np.array([1e-9]))[0] > 0 for time, share in legs
-    )
+    may_be_instant = not any(share == 1 and not time.may_be_zero() for time, share in legs)
     if (
         any(time.doubt for time, _ in legs)
         or not takes_any_order

@@ -21,7 +21,7 @@ def _is_plain(point: Point, flow: Flow) -> bool:
     ]
     # A unit that waits no time counts as filled, which the pipeline's distribution cannot show.
     legs = (repair.tat, repair.return_time) if repair else (lead_time,)
-    takes_time = any(leg and leg.quantiles(np.array([1e-9]))[0] > 0 for leg in legs)
+    takes_time = any(leg and not leg.may_be_zero() for leg in legs)
     return bool(
         flow.units
         and takes_time
