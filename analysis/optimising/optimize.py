@@ -111,6 +111,10 @@ def optimize(
                 vary,
                 replications or min(20, original.settings.replications),
                 progress=searching,
+                engine=engine,
+                jobs=jobs,
+                scheduler=scheduler,
+                no_event_limit=no_event_limit,
             )
             tree, rows = (
                 {**stated, "set": {**mapping_at(stated, "set"), **values}},

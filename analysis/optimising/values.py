@@ -38,8 +38,12 @@ def optimize_values(
     population: int = 12,
     generations: int = 10,
     progress: Progress | None = None,
+    **running: Any,
 ) -> dict[str, str]:
-    """By big bang-big crunch. Every candidate is a policy of its own on the same random numbers."""
+    """By big bang-big crunch. Every candidate is a policy of its own on the same random numbers.
+
+    `running` are options of `run`, such as `jobs`.
+    """
     low, high, spellers = zip(*(_ends(path, ends) for path, ends in bounds.items()), strict=True)
     stated, done = mapping_at(scenario.document.tree, "policies", policy), 0
 
@@ -56,7 +60,9 @@ def optimize_values(
             for n, x in enumerate(candidates[0])
         }
         with silenced():
-            result = run(load(scenario, set={"policies": policies}), replications=replications)
+            result = run(
+                load(scenario, set={"policies": policies}), replications=replications, **running
+            )
         done += 1
         if progress:
             progress(done / generations)

@@ -7,6 +7,7 @@ import reference
 import sparesim
 from helpers import base_stock, mean, one_part, refusal
 from sparesim.analysis.optimising import tuning
+from sparesim.simulator.workers import Workers
 
 
 def values(tuned):
@@ -288,3 +289,14 @@ def test_another_target_for_one_part_changes_no_other_forecast_and_takes_no_budg
     result = sparesim.run(scenario)
     assert mean(result, "on_hand", "p", "b") == mean(result, "on_hand", "q", "b")
     assert "needs fixed levels" in refusal(sparesim.optimize, scenario, budget=5)
+
+
+def test_vary_searches_with_the_jobs_that_it_is_given(monkeypatch):
+    asked, start = [], Workers.__init__
+    monkeypatch.setattr(
+        Workers, "__init__", lambda self, jobs, scheduler: asked.append(jobs) or start(self, jobs)
+    )
+    part = {"lead_time": 2, "demand": {"rate": 0.1}}
+    scenario = one_part(part, base_stock(1), costs={"holding": 1, "backorder": 9})
+    sparesim.optimize(scenario, vary={"parts.a.lead_time": (1, 9)}, jobs=1)
+    assert len(asked) > 2 and set(asked) == {1}
