@@ -13,14 +13,15 @@ from .scenarios.version import VERSION
 
 if TYPE_CHECKING:
     from .analysis.comparison import run
-    from .analysis.fitting import fit
     from .analysis.forecasts.forecasting import compare_forecasts, forecast
-    from .analysis.histories import read_history
+    from .analysis.modelling.fit import fit
     from .analysis.optimising.optimize import optimize
     from .analysis.papers.paper import paper
     from .analysis.period_ledger import period_ledger, robust_regression
     from .analysis.planning.backtest import backtest
     from .analysis.planning.plan import plan
+    from .analysis.reading.histories import read_history
+    from .analysis.reading.read import read
     from .analysis.result import Result
     from .analysis.risk import risk_table
     from .analysis.spares_curve import network_backorders, spares_curve
@@ -73,6 +74,7 @@ __all__ = [
     "paper",
     "period_ledger",
     "plan",
+    "read",
     "read_history",
     "real_rate",
     "risk_table",
@@ -87,14 +89,15 @@ __all__ = [
 # Imported on first use, so that the command line starts without NumPy and pandas.
 _HOMES = {
     "analysis.comparison": ["run"],
-    "analysis.fitting": ["fit"],
+    "analysis.modelling.fit": ["fit"],
     "analysis.forecasts.forecasting": ["compare_forecasts", "forecast"],
-    "analysis.histories": ["read_history"],
+    "analysis.reading.histories": ["read_history"],
     "analysis.optimising.optimize": ["optimize"],
     "analysis.papers.paper": ["paper"],
     "analysis.period_ledger": ["period_ledger", "robust_regression"],
     "analysis.planning.backtest": ["backtest"],
     "analysis.planning.plan": ["plan"],
+    "analysis.reading.read": ["read"],
     "analysis.result": ["Result"],
     "analysis.risk": ["risk_table"],
     "analysis.spares_curve": ["network_backorders", "spares_curve"],

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..policies.reliability import real_rate
 from ..scenarios.errors import InputError
-from ..scenarios.tables.history import History
-from .histories import read_history
+from ..scenarios.tables.usage.history import History
 from .outcome import Outcome
+from .reading.histories import read_history
 from .report.page import Chart, Heading, Page, Paragraph, frame_table
 from .wording import number
 

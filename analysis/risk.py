@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..policies.risk_table import PUBLISHED_WARNING, at_the_edge, probabilities, risk_columns
 from ..scenarios.errors import InputError, announce
+from ..scenarios.tables.cells.sources import paths_among
 from ..scenarios.tables.frequencies import read_frequencies
-from ..scenarios.tables.grid import paths_among
-from ..scenarios.tables.options import table_options
+from ..scenarios.tables.saved_reading import table_options
 from .outcome import Outcome
 from .report.page import Chart, Page, Paragraph, Table
 from .wording import number, percent

@@ -10,7 +10,7 @@ from ..scenarios import yaml_text
 from ..scenarios.document import EXAMPLES, example_names, mapping_at
 from ..scenarios.errors import InputError, Problem, unknown
 from ..scenarios.schema import FORMAT_VERSION
-from ..scenarios.tables.history import History
+from ..scenarios.tables.usage.history import History
 from ..scenarios.version import VERSION
 from ..simulator.scenario import Scenario
 from .files import write_files
@@ -30,14 +30,19 @@ class DataCopies:
         self.files: dict[str, str | bytes] = {}
         self.objects: list[str] = []
 
-    def name_for(self, source: Any) -> str:
-        key = source if isinstance(source, str) else id(source)
+    def name_for(self, source: Any, is_resampled: bool = False) -> str:
+        is_resampled &= isinstance(source, History) and source.as_recorded is not None
+        key = source if isinstance(source, str) else (id(source), is_resampled)
         if key not in self._names:
             if isinstance(source, str):
                 path = self._scenario.document.locate(source)
                 name, content = path.name, path.read_bytes()
             else:
-                table = source.to_frame() if isinstance(source, History) else pd.DataFrame(source)
+                table = (
+                    source.to_frame(for_forecasts=is_resampled)
+                    if isinstance(source, History)
+                    else pd.DataFrame(source)
+                )
                 has_index = not isinstance(table.index, pd.RangeIndex)
                 name, content = "history.csv", table.to_csv(index=has_index)
             name = (
@@ -48,14 +53,17 @@ class DataCopies:
             self._names[key], self.files[name] = name, content
         return self._names[key]
 
-    def rewritten(self, node: Any, key: str = "") -> Any:
+    def rewritten(self, node: Any, key: str = "", is_resampled: bool = False) -> Any:
         if isinstance(node, dict):
-            return {name: self.rewritten(value, name) for name, value in node.items()}
+            is_resampled = node.get("mode") == "resample"
+            return {name: self.rewritten(value, name, is_resampled) for name, value in node.items()}
         if isinstance(node, list):
             return [self.rewritten(value) for value in node]
         is_file = isinstance(node, str) and node in self._scenario.data_files
-        if key.rpartition(".")[2] == "history" and (is_file or not isinstance(node, str | None)):
-            return self.name_for(node)
+        if key.rpartition(".")[2] in ("history", "reading") and (
+            is_file or not isinstance(node, str | None)
+        ):
+            return self.name_for(node, is_resampled)
         if isinstance(node, str | None):
             return node
         cls = node if isinstance(node, type) else type(node)

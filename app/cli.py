@@ -28,6 +28,7 @@ for command in (
     planning_commands.curve,
     planning_commands.plan,
     planning_commands.backtest,
+    history_commands.read,
     history_commands.forecast,
     history_commands.fit,
     paper_commands.paper,

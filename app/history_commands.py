@@ -1,78 +1,60 @@
 """The commands that work on a table of records."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from . import terminal
+from .reading_options import LIVES, USAGE, with_reading_options
 from .terminal import Format, FormatOption, OutOption, PluginOption
 
 if TYPE_CHECKING:
-    from ..scenarios.tables.history import History
+    from ..scenarios.tables.usage.history import History
 
 HistoryArgument = Annotated[
     Path, typer.Argument(metavar="HISTORY", help="Past usage: CSV, TSV, xlsx, xls or ods.")
 ]
 
-_READING = {
-    "sheet": ("NAME", "The workbook's sheet, if several fit."),
-    "period": ("TIME", 'The length of a period, such as "1 week".'),
-    "layout": ("list|columns|rows", "A list of issues, a column per part, or a row per part."),
-    "columns": ("ROLE=HEADER,...", "Name columns that are not recognised."),
-    "blanks": ("zero|missing", "What an empty cell means."),
-    "dates": ("dmy|mdy|ymd", "The order in dates such as 03/04/2024."),
-    "decimal": ("point|comma", "The decimal mark."),
-    "issues": ("positive|negative", "The sign of the quantities that were used."),
-    "encoding": ("NAME", "The file's encoding, such as cp1250."),
-}
-
-
-def with_reading_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the table reader's options, which it gets together as `reading`."""
-
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        @functools.wraps(command)
-        def wrapper(**given: Any) -> None:
-            reading = {name: given.pop(name) for name in names or _READING}
-            command(**given, reading=reading)
-
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
-        added = [
-            inspect.Parameter(
-                name,
-                inspect.Parameter.KEYWORD_ONLY,
-                default=None,
-                annotation=Annotated[
-                    str | None,
-                    typer.Option(f"--{name}", metavar=_READING[name][0], help=_READING[name][1]),
-                ],
-            )
-            for name in names or _READING
-        ]
-        wrapper.__signature__ = inspect.Signature([*own, *added])  # pyright: ignore[reportAttributeAccessIssue]
-        wrapper.__annotations__ = {
-            parameter.name: parameter.annotation for parameter in (*own, *added)
-        }
-        return wrapper
-
-    return decorate
-
 
 def open_history(
-    path: Path, reading: dict[str, Any], covariates: tuple[str, ...] = ()
+    path: Path, options: dict[str, Any], covariates: tuple[str, ...] = ()
 ) -> "History":
-    from ..analysis.histories import read_history
+    from ..analysis.reading.histories import read_history
 
-    history = read_history(path, covariates=covariates, **reading)
+    history = read_history(path, covariates=covariates, **options)
     terminal.tell([history.summary, *history.notes])
     return history
 
 
-@with_reading_options()
+@with_reading_options(*USAGE, *LIVES)
+def read(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx, xls or ods.")],
+    kind: Annotated[
+        str | None,
+        typer.Option(metavar="usage|parts|lives|frequencies", help="Default: by its headers."),
+    ] = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the reading, for --reading.")
+    ] = None,
+    form: FormatOption = Format.TABLE,
+    out: OutOption = None,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Show how a table is understood: its columns, its rows and its totals."""
+    from ..analysis.reading.read import read as read_table
+
+    terminal.check_out(out)
+    result = read_table(file, kind=kind, **options)
+    if form is not Format.TABLE:
+        terminal.tell([result.summary, *result.notes])
+    terminal.deliver(result, form, out)
+    if save:
+        terminal.tell([f"Saved. Next time add --reading {result.save_reading(save)}"])
+
+
+@with_reading_options(*USAGE)
 def forecast(
     history: HistoryArgument,
     horizon: Annotated[float, typer.Option(metavar="N", help="Periods ahead to total.")] = 1,
@@ -99,7 +81,7 @@ def forecast(
     form: FormatOption = Format.TABLE,
     out: OutOption = None,
     *,
-    reading: dict[str, Any],
+    options: dict[str, Any],
 ) -> None:
     """Forecast each part's total demand over the next periods."""
     from ..analysis.forecasts import forecasting
@@ -120,7 +102,7 @@ def forecast(
         name for m in methods for name in getattr(method_from(m, plugins or ()), "columns", ())
     )
     terminal.check_out(out)
-    read = open_history(history, reading, tuple(dict.fromkeys(columns)))
+    read = open_history(history, options, tuple(dict.fromkeys(columns)))
     shared: dict[str, Any] = {"distribution": distribution, "plugins": plugins or ()}
     if quantiles is not None:
         shared["quantiles"] = quantiles.split(",")
@@ -134,12 +116,13 @@ def forecast(
     terminal.deliver(result, form, out)
 
 
-@with_reading_options("sheet", "columns", "decimal", "encoding")
+@with_reading_options(*LIVES)
 def fit(
     lives: Annotated[
         Path,
         typer.Argument(
-            metavar="LIVES", help="Times, with a status of 1 (failed) or 0 (still running)."
+            metavar="LIVES",
+            help="Times with a status, two dates on each row, or a log of replacements.",
         ),
     ],
     unit: Annotated[
@@ -148,12 +131,12 @@ def fit(
     form: FormatOption = Format.TABLE,
     out: OutOption = None,
     *,
-    reading: dict[str, Any],
+    options: dict[str, Any],
 ) -> None:
     """Fit a life or lead-time distribution to records."""
-    from ..analysis.fitting import fit as fit_lives
+    from ..analysis.modelling.fit import fit as fit_lives
 
     terminal.check_out(out)
-    result = fit_lives(lives, unit=unit, **reading)
+    result = fit_lives(lives, unit=unit, **options)
     terminal.tell(result.notes)
     terminal.deliver(result, form, out)

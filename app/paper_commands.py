@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from . import terminal
-from .history_commands import HistoryArgument, open_history, with_reading_options
+from .history_commands import HistoryArgument, open_history
+from .reading_options import ANY_TABLE, USAGE, with_reading_options
 from .terminal import Format, FormatOption, OutOption
 
 PublishedOption = Annotated[
@@ -31,7 +32,7 @@ def paper(
     terminal.deliver(run_paper(name), form, out)
 
 
-@with_reading_options("sheet", "columns", "decimal", "encoding")
+@with_reading_options(*ANY_TABLE)
 def risk_table(
     frequencies: Annotated[
         Path, typer.Argument(metavar="FREQUENCIES", help="A table of demand and frequency.")
@@ -50,7 +51,7 @@ def risk_table(
     form: FormatOption = Format.TABLE,
     out: OutOption = None,
     *,
-    reading: dict[str, Any],
+    options: dict[str, Any],
 ) -> None:
     """Weigh each stock level of a critical spare against its risk."""
     from ..analysis.risk import risk_table as tabulate
@@ -64,12 +65,12 @@ def risk_table(
         draws=draws,
         seed=seed,
         as_published=as_published,
-        **reading,
+        **options,
     )
     terminal.deliver(result, form, out)
 
 
-@with_reading_options()
+@with_reading_options(*USAGE)
 def ledger(
     history: HistoryArgument,
     reorder_point: Annotated[float, typer.Option(metavar="N", help="Buy at or below this stock.")],
@@ -86,14 +87,14 @@ def ledger(
     form: FormatOption = Format.TABLE,
     out: OutOption = None,
     *,
-    reading: dict[str, Any],
+    options: dict[str, Any],
 ) -> None:
     """Account for excess and shortage cost, period by period."""
     from ..analysis.period_ledger import period_ledger
     from ..scenarios.units import option_share
 
     result = period_ledger(
-        open_history(history, reading),
+        open_history(history, options),
         reorder_point=reorder_point,
         quantity=quantity,
         excess_cost=excess_cost,

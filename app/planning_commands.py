@@ -7,7 +7,8 @@ import typer
 
 from ..scenarios.errors import InputError
 from . import terminal
-from .history_commands import HistoryArgument, with_reading_options
+from .history_commands import HistoryArgument
+from .reading_options import PARTS, USAGE, with_reading_options
 from .terminal import (
     EngineOption,
     Format,
@@ -37,9 +38,6 @@ Budget = Annotated[
 ]
 Parts = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A table of part, unit_cost and lead_time.")
-]
-PartsSheet = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The sheet of the parts table.")
 ]
 Review = Annotated[str | None, typer.Option(metavar="TIME", help="Default: the history's period.")]
 Floor = Annotated[str, typer.Option(metavar="SHARE", help="The least service for any part.")]
@@ -137,7 +135,7 @@ def curve(
     )
 
 
-@with_reading_options()
+@with_reading_options(*USAGE, *PARTS)
 def plan(
     history: HistoryArgument,
     parts: Parts = None,
@@ -149,11 +147,10 @@ def plan(
     order_cost: OrderCost = 0,
     carrying_rate: CarryingRate = "20%",
     lead_time: LeadTime = None,
-    parts_sheet: PartsSheet = None,
     form: FormatOption = Format.TABLE,
     out: OutOption = None,
     *,
-    reading: dict[str, Any],
+    options: dict[str, Any],
 ) -> None:
     """Min and max for every part of a usage file."""
     from ..analysis.planning.plan import plan as make_plan
@@ -172,15 +169,14 @@ def plan(
         fill_rate=fill_rate,
         line_fill_rate=line_fill_rate,
         budget=budget,
-        parts_sheet=parts_sheet,
         **terms,
-        **reading,
+        **options,
     )
     terminal.tell([result.history.summary, *result.history.notes])
     terminal.deliver(result, form, out)
 
 
-@with_reading_options()
+@with_reading_options(*USAGE, *PARTS)
 def backtest(
     history: HistoryArgument,
     parts: Parts = None,
@@ -197,11 +193,10 @@ def backtest(
     order_cost: OrderCost = 0,
     carrying_rate: CarryingRate = "20%",
     lead_time: LeadTime = None,
-    parts_sheet: PartsSheet = None,
     form: FormatOption = Format.TABLE,
     out: OutOption = None,
     *,
-    reading: dict[str, Any],
+    options: dict[str, Any],
 ) -> None:
     """Replay held-out history under the plan, the textbook and today's levels."""
     from ..analysis.planning.backtest import backtest as replay
@@ -222,10 +217,9 @@ def backtest(
             line_fill_rate=line_fill_rate,
             train=train,
             replan=replan,
-            parts_sheet=parts_sheet,
             progress=progress,
             **terms,
-            **reading,
+            **options,
         )
     terminal.tell([result.history.summary, *result.history.notes])
     terminal.deliver(result, form, out)

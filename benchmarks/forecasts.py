@@ -7,7 +7,7 @@ import numpy as np
 from measure import from_peer, in_fresh_process, seconds, show
 
 import sparesim
-from sparesim.scenarios.tables.history import History
+from sparesim.scenarios.tables.usage.history import History
 
 # The file, the window in months, and the loss that `auto` is to reach.
 CATALOGUES = {

@@ -7,7 +7,7 @@ import numpy as np
 from measure import in_fresh_process, seconds, show
 
 import sparesim
-from sparesim.scenarios.tables.history import History
+from sparesim.scenarios.tables.usage.history import History
 
 
 def copies(history: History, count: int) -> History:

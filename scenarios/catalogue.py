@@ -9,8 +9,10 @@ from pydantic import ValidationError
 from .document import Document, mapping_at, merged
 from .errors import InputError
 from .fields import faults_of
-from .tables.facts import DURATIONS, Facts, read_parts_table
 from .tables.options import TableOptions
+from .tables.parts.facts import DURATIONS, Facts
+from .tables.parts.parts_table import read_parts_table
+from .tables.saved_reading import with_saved_reading
 from .units import spell_duration
 
 _PLACES = {
@@ -51,7 +53,7 @@ def with_parts_table(document: Document) -> Document:
         return document
     settings = {k: v for k, v in stated.items() if not isinstance(v, dict | None) and k != "from"}
     try:
-        options = TableOptions.model_validate(settings)
+        options = with_saved_reading(TableOptions.model_validate(settings), document.locate)
         source = (
             document.locate(stated["from"]) if isinstance(stated["from"], str) else stated["from"]
         )
@@ -60,10 +62,11 @@ def with_parts_table(document: Document) -> Document:
         raise InputError(problems) from None
     except InputError as error:
         raise InputError(document.problem(("parts",), str(error))) from None
-    names, facts, notes = read_parts_table(source, options)
+    table = read_parts_table(source, options)
+    notes = table.notes
     if isinstance(stated["from"], str):
         notes = [note.replace(str(source), stated["from"]) for note in notes]
-    parts = {name: part_from_facts(facts, index) for index, name in enumerate(names)}
+    parts = {name: part_from_facts(table.facts, index) for index, name in enumerate(table.parts)}
     for name, value in stated.items():
         if isinstance(value, dict | None):
             parts[name] = merged(parts.get(name, {}), value or {})
@@ -71,7 +74,9 @@ def with_parts_table(document: Document) -> Document:
         document,
         tree={**document.tree, "parts": parts},
         notes=(*document.notes, *notes),
-        tables=(stated["from"],) * isinstance(stated["from"], str),
+        tables=tuple(
+            name for name in (stated["from"], stated.get("reading")) if isinstance(name, str)
+        ),
     )
 
 

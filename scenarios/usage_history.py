@@ -9,8 +9,11 @@ import numpy as np
 from .document import Document
 from .errors import InputError, listed, quoted, unknown
 from .parts import Demand
-from .tables.history import History
-from .tables.history_reader import read_history
+from .tables.account import DoubtError
+from .tables.options import TableOptions
+from .tables.saved_reading import laid_over, with_saved_reading
+from .tables.usage.history import History
+from .tables.usage.reader import read_history
 from .units import spell_duration
 
 
@@ -49,7 +52,8 @@ class HistoryFiles:
         name = demand.series or part
         if name not in rows:
             raise ValueError(f"{history.file}: {unknown('part', name, rows)} (or set 'series')")
-        period, values = history.known_period(), history.demand[rows[name]]
+        figures = history.demand if demand.mode == "resample" else history.recorded
+        period, values = history.known_period(), figures[rows[name]]
         seen = np.flatnonzero(~np.isnan(values))
         spread = demand.timing == "spread"
         if not len(seen):
@@ -77,15 +81,11 @@ class HistoryFiles:
         key = (source if isinstance(source, str) else id(source), repr(options.__dict__), site)
         if key not in self._read:
             if isinstance(source, str):
-                try:
-                    source = self.files[demand.history] = self._document.locate(source)
-                except InputError as error:
-                    raise ValueError(str(error)) from None
-                if not source.is_file():
-                    raise ValueError(f"there is no file {source}")
+                source = self._locate(source)
             try:
+                options = with_saved_reading(options, self._locate)
                 history = (
-                    source if isinstance(source, History) else read_history(source, options, site)
+                    source if isinstance(source, History) else self._open(source, options, site)
                 )
                 self._read[key] = history, {part: row for row, part in enumerate(history.parts)}
                 self._note(history, source)
@@ -95,6 +95,26 @@ class HistoryFiles:
         if isinstance(found, InputError):
             raise found
         return found
+
+    def _locate(self, name: str) -> Path:
+        try:
+            path = self.files[name] = self._document.locate(name)
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        if not path.is_file():
+            raise ValueError(f"there is no file {path}")
+        return path
+
+    def _open(self, source: Any, options: TableOptions, site: str) -> History:
+        """A scenario that release 0.1 saved still opens, where that release asked no question."""
+        try:
+            return read_history(source, options, site)
+        except DoubtError as doubt:
+            further = laid_over(options, doubt.overlooked)
+            if self._document.tree.get("made_by") != "sparesim 0.1.0" or further == options:
+                raise
+            self.notes.append(f"Read as when it was saved, although {doubt}.")
+            return self._open(source, further, site)
 
     def _note(self, history: History, source: Any) -> None:
         short = source.name if isinstance(source, Path) else history.file

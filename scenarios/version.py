@@ -1,3 +1,3 @@
 """The release. It stands in the lowest layer because saved scenarios record it."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

@@ -67,20 +67,33 @@ def probability_plot(
     fits: Mapping[str, Callable[[np.ndarray], np.ndarray]],
     longest: float,
     unit: str,
+    youngest: float = 0.0,
 ) -> Figure:
-    """On Weibull paper, where a Weibull distribution is a straight line."""
+    """On Weibull paper, where a Weibull distribution is a straight line.
+
+    The shares are of the units that reach the age `youngest`.
+    """
 
     def height(share: np.ndarray) -> np.ndarray:
         return np.log(-np.log1p(-np.clip(share, 1e-9, 1 - 1e-9)))
 
     figure, (axis,) = canvas(4.4)
-    axis.plot(times, height(shares), "o", color=INK, markersize=5, label="records", zorder=3)
-    grid = np.geomspace(times.min() / 1.3, longest * 1.3, 100)
+    axis.plot(
+        times,
+        height(shares),
+        "o",
+        color=INK,
+        markersize=5 if len(times) < 100 else 2.5,
+        label="records, nonparametric",
+        zorder=3,
+    )
+    grid = np.geomspace(max(times.min() / 1.3, youngest * 1.001), longest * 1.3, 100)
     for index, (name, cdf) in enumerate(fits.items()):
         axis.plot(grid, height(cdf(grid)), label=name, **line_style(index))
     marks = np.array([0.0001, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 0.95, 0.999])
     axis.set_yticks(height(marks), [f"{100 * mark:g}%" for mark in marks])
-    axis.set(xscale="log", xlabel=f"Time ({unit})", ylabel="Share ended by then")
+    among = f", of those that reach {short(youngest)}" if youngest else ""
+    axis.set(xscale="log", xlabel=f"Time ({label(unit)})", ylabel=f"Share ended by then{among}")
     axis.set_ylim(height(shares).min() - 0.6, height(shares).max() + 0.6)
     _plain_log_ticks(axis.xaxis)
     legend(figure, axis)

@@ -12,8 +12,8 @@ from ...policies.forecasting.glm import Glm
 from ...policies.forecasting.series import observed_count, observed_mean
 from ...scenarios import units
 from ...scenarios.errors import InputError, announce, counted, listed
-from ...scenarios.tables.history import History
-from ..histories import read_history
+from ...scenarios.tables.usage.history import History
+from ..reading.histories import read_history
 from .outcomes import Forecasts, MethodComparison, Model
 from .scoring import quantile_label, rolling_origin
 from .tracking import (

@@ -10,7 +10,7 @@ from ...policies.distributions.goodness import goodness_of_fit
 from ...policies.distributions.registry import FAMILIES
 from ...policies.forecasting.tracker import Method, Tracker
 from ...scenarios.errors import InputError, counted, unknown
-from ...scenarios.tables.history import History
+from ...scenarios.tables.usage.history import History
 from ..files import to_csv
 from ..outcome import Outcome
 from ..report.page import Chart, Heading, Page, Paragraph, Table, frame_table

@@ -8,7 +8,7 @@ import pandas as pd
 from ...policies.forecasting.series import observed_mean
 from ...policies.forecasting.tracker import Method
 from ...scenarios.errors import InputError
-from ...scenarios.tables.history import History
+from ...scenarios.tables.usage.history import History
 from .tracking import mean_and_quantiles, start
 
 _SHORTEST_TRAINING = 4

@@ -17,7 +17,7 @@ from ...policies.plugins import Plugins
 from ...scenarios.document import plain
 from ...scenarios.errors import InputError, Problem
 from ...scenarios.fields import Context, faults_of, read_choice
-from ...scenarios.tables.history import History
+from ...scenarios.tables.usage.history import History
 
 
 def method_from(stated: Any, plugins: Iterable[str | Path | type] = ()) -> Method:

@@ -9,12 +9,12 @@ import pandas as pd
 from ...policies.demand import expected_removals, lead_time_demand
 from ...policies.forecasting.classes import ADI_CUT, CV2_CUT
 from ...scenarios.document import EXAMPLES
-from ...scenarios.tables.history import History
+from ...scenarios.tables.usage.history import History
 from ...simulator.loading import load
 from ..charts.curves import curves
 from ..comparison import run
 from ..forecasts.forecasting import forecast
-from ..histories import read_history
+from ..reading.histories import read_history
 from ..report.page import Chart
 from .workbook import Workbook
 

@@ -9,7 +9,7 @@ from ...policies.demand import lead_time_demand
 from ..charts.curves import curves
 from ..comparison import run
 from ..forecasts.forecasting import forecast
-from ..histories import read_history
+from ..reading.histories import read_history
 from ..report.page import Chart
 from .workbook import DATA, Workbook
 

@@ -1,16 +1,13 @@
 """What planning needs to know about each part, with every gap filled and reported."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from ...scenarios import units
 from ...scenarios.errors import InputError, Problem, counted, listed
-from ...scenarios.tables.facts import Facts, read_parts_table
-from ...scenarios.tables.grid import paths_among
-from ...scenarios.tables.history import History
-from ...scenarios.tables.options import table_options
+from ...scenarios.tables.parts.facts import Facts
+from ...scenarios.tables.usage.history import History
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,57 +30,6 @@ class Catalogue:
 
     def first(self, periods: int) -> "Catalogue":
         return replace(self, history=self.history.first(periods))
-
-
-def with_parts(history: History, parts: Any, options: dict[str, Any]) -> History:
-    """Lay a parts table over the history's own facts. Its other parts have had no demand."""
-    stated = table_options(
-        **{key: options.get(key) for key in ("decimal", "encoding")},
-        sheet=options.get("parts_sheet"),
-    )
-    names, facts, notes = read_parts_table(parts, stated)
-    rows = {name: row for row, name in enumerate(history.parts)}
-    # Spreadsheets drop leading zeros and change case, so a name may match loosely if nothing else
-    # does.
-    exact = set(names)
-    spare = {name.lower().lstrip("0"): name for name in history.parts if name not in exact}
-    matched = [
-        name if name in rows else spare.pop(name.lower().lstrip("0"), name) for name in names
-    ]
-    if loose := [f"{a} as {b}" for a, b in zip(names, matched, strict=True) if a != b]:
-        notes.append(f"Matched to the history although spelt differently: {listed(loose)}.")
-    if not any(name in rows for name in matched):
-        raise InputError(
-            Problem(
-                f"names none of the history's parts, such as {listed(history.parts, 3)}",
-                str(*paths_among(parts)),
-            )
-        )
-    unused = [name for name in matched if name not in rows]
-    rows |= {name: len(history.parts) + index for index, name in enumerate(unused)}
-    merged: Facts = {}
-    for role in dict.fromkeys([*history.facts, *facts]):
-        column = merged[role] = (
-            np.full(len(rows), "", object) if role == "description" else np.full(len(rows), np.nan)
-        )
-        column[: len(history.parts)] = history.facts.get(role, column[: len(history.parts)])
-        if role in facts:
-            known = facts[role] != "" if role == "description" else ~np.isnan(facts[role])
-            column[np.array([rows[name] for name in matched])[known]] = facts[role][known]
-    notes += [
-        f"{counted(len(unused), 'part')} of the parts table had no demand: {listed(unused)}."
-    ] * bool(unused)
-    return replace(
-        history,
-        parts=tuple(rows),
-        demand=np.vstack([history.demand, np.zeros((len(unused), len(history.labels)))]),
-        facts=merged,
-        fact_faults={
-            role: found for role, found in history.fact_faults.items() if role not in facts
-        },
-        notes=(*history.notes, *notes),
-        paths=(*history.paths, *paths_among(parts)),
-    )
 
 
 def catalogue_of(history: History, lead_time: str | None) -> Catalogue:

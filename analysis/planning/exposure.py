@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...policies.forecasting.outliers import without_lone_figures
 from ...policies.forecasting.pooled import PooledTracker
 from ...policies.forecasting.pooled_model import size_weights
 from ...policies.planning.options import Options, Outlook, outlook
@@ -35,7 +36,7 @@ def outlook_of(
 ) -> Outlook:
     history = catalogue.history
     recency = size_weights(tracker.settings, len(history.labels))
-    sizes = log_sizes(history.demand, recency, catalogue.facts["unit_cost"])
+    sizes = log_sizes(without_lone_figures(history.demand), recency, catalogue.facts["unit_cost"])
     stated = tracker.prior.is_stated  # by its MTBUR a part is used one at a time
     sizes.mean[stated], sizes.variance[stated] = np.log(tracker.prior.size[stated]), 0.05
     return outlook(tracker.forecast(), sizes, _timing(catalogue, review_days), lot)

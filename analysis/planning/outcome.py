@@ -294,7 +294,7 @@ class Plan(Outcome):
             " the plan has seen.\n"
         )
         header += "# Add a stockout or backorder cost under costs to weigh service against stock.\n"
-        history = self.history.to_frame().set_axis(
+        history = self.history.to_frame(for_forecasts=True).set_axis(
             [f"t{n + 1}" for n in range(len(self.history.labels))], axis=1
         )
         history[history.isna().all(axis=1)] = 0.0

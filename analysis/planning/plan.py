@@ -7,8 +7,9 @@ import numpy as np
 
 from ...scenarios import units
 from ...scenarios.errors import InputError, Problem, announce
-from ..histories import read_history
-from .catalogue import Catalogue, catalogue_of, with_parts
+from ..reading.histories import read_history
+from ..reading.parts_tables import with_parts
+from .catalogue import Catalogue, catalogue_of
 from .model import StockLists, Terms, review_days
 from .outcome import Plan
 
@@ -18,9 +19,7 @@ DEFAULT_TARGET = 0.95
 def open_catalogue(
     history: Any, parts: Any, lead_time: str | None, options: dict[str, Any]
 ) -> Catalogue:
-    read = read_history(
-        history, **{key: value for key, value in options.items() if key != "parts_sheet"}
-    )
+    read = read_history(history, **{k: v for k, v in options.items() if not k.startswith("parts_")})
     return catalogue_of(read if parts is None else with_parts(read, parts, options), lead_time)
 
 
@@ -72,7 +71,8 @@ def plan(
 
     Prices and lead times come from the history's own columns or from the `parts` table. `budget`
     bounds the sum of price times max. `floor` is the least service for any part, and `lead_time`
-    stands in where one is missing. The `options` are those of `read_history`, and `parts_sheet`.
+    stands in where one is missing. The `options` are those of `read_history`; with `parts_` before
+    their names, such as `parts_columns`, they are for the parts table.
     """
     catalogue = open_catalogue(history, parts, lead_time, options)
     terms, target = terms_and_target(

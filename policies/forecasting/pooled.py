@@ -7,6 +7,7 @@ import numpy as np
 
 from ...scenarios.fields import Flag
 from .forecast import Forecast
+from .outliers import typical_history
 from .pooled_model import Catalogue, Settings, Sums, catalogue_of, estimate
 from .pooled_tuning import fixed_order, tuned
 from .tracker import Method, Prior, Tracker
@@ -61,11 +62,14 @@ class Pooled(Method):
     tune: Flag = True
 
     def begin_with(self, settings: Settings, history: np.ndarray, prior: Prior) -> "PooledTracker":
-        sums, order = Sums(len(history)).observe_all(history), fixed_order(history)
+        sums, typical = Sums(len(history)).observe_all(history), typical_history(history)
+        learnt = sums if typical is history else Sums(len(typical)).observe_all(typical)
+        order = fixed_order(typical)
         return PooledTracker(
-            sums, prior, catalogue_of(sums.select(order)), settings, first_use(history[order])
+            sums, prior, catalogue_of(learnt.select(order)), settings, first_use(typical[order])
         )
 
     def begin(self, history: np.ndarray, prior: Prior) -> PooledTracker:
-        settings = tuned(history[fixed_order(history)]) if self.tune else Settings()
+        typical = typical_history(history)
+        settings = tuned(typical[fixed_order(typical)]) if self.tune else Settings()
         return self.begin_with(settings, history, prior)

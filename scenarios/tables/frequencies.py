@@ -5,42 +5,29 @@ from typing import Any
 import numpy as np
 
 from ..errors import Problem
-from .body import (
-    NotThisTableError,
-    Table,
-    candidate_tables,
-    check_nothing_spills,
-    data_rows,
-    read_only_sheet,
-    with_unit_rows,
-)
-from .grid import Grid
-from .headers import find_roles, one_each
-from .numbers import NumberReader
+from .account import NotThisTableError
+from .cells.numbers import NumberReader
 from .options import TableOptions
+from .structure.conditions import filter_uses, wanted_rows
+from .structure.roles import Roles, candidates, one_each
+from .structure.rows import data_rows
+from .structure.sheets import only_table, tables_of
+from .structure.table import Table
 
 
-def _find(grid: Grid, options: TableOptions) -> tuple[bool, tuple[Table, list[int]]]:
-    for table in candidate_tables(grid):
-        if set(options.columns.values()) <= set(table.labels(range(len(table.headers)))):
-            found = find_roles(
-                grid, table.header_row, table.headers, ("frequency", "quantity"), options.columns
-            )
-            roles = one_each(grid, table.header_row, table.headers, found)
-            if len(roles) == 2:
-                columns = [roles["quantity"], roles["frequency"]]
-                return True, (with_unit_rows(table, columns[0], columns), columns)
-    message = "needs the columns demand and frequency; or set --columns quantity=...,frequency=..."
-    raise NotThisTableError(Problem(message, grid.file))
+def find_frequencies(table: Table) -> tuple[int, tuple[Table, Roles]]:
+    roles = one_each(table, candidates(table, ("frequency", "quantity"), table.usable, {}))
+    if len(roles) < 2:
+        message = "needs the columns demand and frequency; the option 'columns' names other headers"
+        raise NotThisTableError(Problem(message, table.grid.file))
+    return 1, (table, roles)
 
 
-def read_frequencies(source: Any, options: TableOptions) -> dict[int, float]:
-    table, columns = read_only_sheet(source, options, [], lambda grid: _find(grid, options))
-    rows = data_rows(table, columns[:1])
-    check_nothing_spills(table, rows)
-    values = NumberReader(table.grid, rows, columns, options.decimal).read(
-        columns, table.labels(columns)
-    )
+def frequencies_of(table: Table, roles: Roles) -> dict[int, float]:
+    columns = [roles["quantity"], roles["frequency"]]
+    rows, places = wanted_rows(table, data_rows(table, columns[:1])), [c.index for c in columns]
+    numbers = NumberReader(table.grid, rows, places, table.options.decimal)
+    values = numbers.read(rows, places, [column.name for column in columns])
     counts: dict[int, float] = {}
     for row, (demand, frequency) in zip(rows.tolist(), values.tolist(), strict=True):
         if not (
@@ -48,4 +35,10 @@ def read_frequencies(source: Any, options: TableOptions) -> dict[int, float]:
         ):
             table.grid.refuse("needs a whole demand and a frequency, neither below zero", row)
         counts[int(demand)] = counts.get(int(demand), 0.0) + frequency
+    table.count(rows, "frequencies", is_kept=True)
+    table.close_account(roles, filter_uses(table))
     return counts
+
+
+def read_frequencies(source: Any, options: TableOptions) -> dict[int, float]:
+    return frequencies_of(*only_table(tables_of(source, options), find_frequencies))

@@ -1,0 +1,1 @@
+"""Open the user's tables, and show how they were understood: `read`."""

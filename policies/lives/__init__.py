@@ -1,0 +1,1 @@
+"""Distributions of lives: fitting them to records, and the formulas of reliability."""

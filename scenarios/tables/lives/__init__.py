@@ -1,0 +1,1 @@
+"""Records of how long units lasted, or orders took."""

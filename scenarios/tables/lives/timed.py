@@ -1,0 +1,78 @@
+"""Lives that are stated as times or as intervals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..cells.numbers import NumberReader, is_placeholder
+from ..structure.roles import Roles
+from ..structure.table import Table
+from . import logs
+from .dated import within_span
+from .outcomes import FAILED, INTERVAL, LEFT, RUNNING, outcomes_of
+from .records import Lives
+
+
+def from_times(table: Table, roles: Roles, rows: np.ndarray) -> tuple[np.ndarray, Lives]:
+    rows = within_span(table, roles, rows)
+    read = {r: roles[r] for r in ("life", "lower", "upper", "entry", "count") if r in roles}
+    places = [column.index for column in read.values()]
+    numbers = NumberReader(table.grid, rows, places, table.options.decimal)
+    table.settle(decimal=numbers.decimal)
+    values = dict(
+        zip(read, numbers.read(rows, places, [c.name for c in read.values()]).T, strict=True)
+    )
+    outcomes = outcomes_of(table, roles, rows, asks="life" in roles)
+    outcomes = np.full(len(rows), FAILED) if outcomes is None else outcomes
+    if "life" in roles:
+        times = values["life"]
+        lower, upper = (
+            np.where(outcomes == LEFT, 0, times),
+            np.where(outcomes == RUNNING, np.inf, times),
+        )
+        no_end = (
+            outcomes == INTERVAL,
+            "lies in an interval, which needs the columns lower and upper",
+        )
+        table.refuse_first(
+            rows, (~np.isfinite(times), "has no time; fill it in or remove the row"), no_end
+        )
+    else:
+        # A dash reads as 0, and means no bound.
+        is_open = ~np.isfinite(values["upper"]) | roles["upper"].where(rows, is_placeholder)
+        lower, upper = (
+            np.nan_to_num(values["lower"], posinf=0),
+            np.where(is_open, np.inf, values["upper"]),
+        )
+        upper[outcomes == RUNNING], lower[outcomes == LEFT] = np.inf, 0
+    entry, count = (
+        np.nan_to_num(values.get("entry", 0 * lower), posinf=0),
+        values.get("count", 1 + 0 * lower),
+    )
+    table.refuse_first(
+        rows,
+        (np.minimum(np.minimum(lower, upper), entry) < 0, "a time cannot be below zero"),
+        (upper < lower, "the interval ends before it begins"),
+        (
+            entry > np.where(np.isfinite(upper), upper, lower),
+            "the unit's age at entry is above its time",
+        ),
+        (
+            ~np.isfinite(count) | (count < 0) | (np.floor(count) != count),
+            "the count must be a whole number",
+        ),
+    )
+    lives = Lives(np.maximum(lower, entry), upper, entry, count)
+    can_be_log = "life" in roles and not ("entry" in roles or (outcomes == LEFT).any())
+    if can_be_log and logs.are_ages(table, roles, rows, lower, outcomes == FAILED):
+        earlier = logs.earlier_in_place(logs.places_of(roles, rows), lower, outcomes == FAILED)
+        table.note(
+            f"{roles['life'].name} is the machine's age at each record, so the lives are the gaps;"
+            " the first counts from new."
+        )
+        lives = replace(
+            Lives.of_times(lower - np.nan_to_num(earlier), outcomes == FAILED), count=count
+        )
+    else:
+        roles.pop("asset", None)
+    return rows, lives

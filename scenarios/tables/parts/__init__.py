@@ -1,0 +1,1 @@
+"""What tables say about parts: prices, lead times and levels."""
