@@ -124,7 +124,7 @@ def test_the_reference_has_every_key_rule_method_and_metric():
     keys = {
         f.alias or name for m in [*models, *RULES.values()] for name, f in m.model_fields.items()
     }
-    options = {word.removeprefix("--") for word in mentioned("tables.md") if word[:2] == "--"}
+    options = {word[2:].replace("-", "_") for word in mentioned("tables.md") if word[:2] == "--"}
     assert {*keys, *RULES} - mentioned("scenario.md") - options == set()
     settings = {name for method in METHODS.values() for name in method.model_fields}
     assert {*METHODS, *settings} - mentioned("forecasting.md") == set()

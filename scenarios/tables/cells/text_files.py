@@ -57,7 +57,7 @@ def _grid_by_pandas(text: str, file: str, separator: str) -> Grid | None:
         frame = pd.read_csv(
             io.BytesIO(text.encode()),
             sep=separator,
-            names=range(width),
+            names=list(map(str, range(width))),
             dtype=object,
             na_filter=False,
             skip_blank_lines=False,
@@ -69,7 +69,7 @@ def _grid_by_pandas(text: str, file: str, separator: str) -> Grid | None:
         return None
     book, codes = Codebook(), np.zeros((lines, width), dtype=np.int32)
     for column in range(width):
-        places, cells = pd.factorize(frame.pop(column).to_numpy())
+        places, cells = pd.factorize(frame.pop(str(column)).to_numpy())
         codes[:, column] = book.codes_of_column(cells.tolist())[places]
     return Grid(file, codes, book.cells, np.arange(1, lines + 1), separator).trimmed()
 
