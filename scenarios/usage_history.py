@@ -50,6 +50,9 @@ class HistoryFiles:
         if history.has_sites and site:
             history, rows = self._history(demand, site)
         name = demand.series or part
+        if name not in rows:  # a scenario may name 123 where the sheet shows 000123
+            padded = [part for part in rows if part.replace("-", "").lstrip("0") == name]
+            name = padded[0] if len(padded) == 1 and name.isdecimal() else name
         if name not in rows:
             raise ValueError(f"{history.file}: {unknown('part', name, rows)} (or set 'series')")
         figures = history.demand if demand.mode == "resample" else history.recorded

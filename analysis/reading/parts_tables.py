@@ -9,6 +9,7 @@ import numpy as np
 from ...scenarios.errors import InputError, Problem, counted, listed
 from ...scenarios.tables.cells.sources import paths_among
 from ...scenarios.tables.parts.facts import Facts
+from ...scenarios.tables.parts.part_rows import loosely
 from ...scenarios.tables.parts.parts_table import PartsTable, read_parts_table
 from ...scenarios.tables.parts.units_of_measure import conversion
 from ...scenarios.tables.saved_reading import table_options
@@ -37,12 +38,9 @@ def _open(source: Any, options: dict[str, Any]) -> PartsTable:
 
 
 def _matched(history: History, names: list[str], notes: list[str]) -> list[str]:
-    """Spreadsheets drop leading zeros and change case, so a name may match loosely."""
     known, exact = set(history.parts), set(names)
-    spare = {name.lower().lstrip("0"): name for name in history.parts if name not in exact}
-    matched = [
-        name if name in known else spare.pop(name.lower().lstrip("0"), name) for name in names
-    ]
+    spare = {loosely(name): name for name in history.parts if name not in exact}
+    matched = [name if name in known else spare.pop(loosely(name), name) for name in names]
     if loose := [f"{a} as {b}" for a, b in zip(names, matched, strict=True) if a != b]:
         notes.append(f"Matched to the history although spelt differently: {listed(loose)}.")
     return matched

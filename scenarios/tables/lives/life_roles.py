@@ -112,7 +112,7 @@ def life_roles(columns: LifeColumns) -> Roles:
         offered = (("columns", in_quotes(f"start={a},end={b}")) for a, b in pairs)
         table.ask("several dates may begin or end the time", *offered, row=table.header_row)
     roles = {role: only_one(table, role, among) for role, among in found.items()}
-    free = [column for column in table.usable if column not in roles.values()]
+    free = [c for c in table.usable if c not in roles.values() and c.contents.sample]
     fits = {
         **dict.fromkeys(("count", "entry"), _is_figures),
         "part": lambda column: (

@@ -1,5 +1,6 @@
 """Rows of a table, each about one part."""
 
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,11 @@ from ..structure.stamps import first_rows
 from ..structure.table import Column, Table
 
 
+def loosely(name: str) -> str:
+    """Spreadsheets drop leading zeros and change case, so names may match only like this."""
+    return unicodedata.normalize("NFC", name).lower().lstrip("0")
+
+
 def part_names(table: Table, rows: np.ndarray, column: Column) -> tuple[list[str], np.ndarray]:
     """The names in order of first appearance, and each row's index among them."""
     if (is_blank := column.codes(rows) == BLANK).any():
@@ -21,10 +27,13 @@ def part_names(table: Table, rows: np.ndarray, column: Column) -> tuple[list[str
         )
         table.grid.refuse(message, int(rows[is_blank.argmax()]))
     codes, places = distinct(column.codes(rows))
-    names: dict[str, int] = {}
+    names, first_spelt = dict[str, int](), dict[str, str]()
     index = np.zeros(len(codes), dtype=np.int64)
     for place in np.argsort(first_rows(rows, places)).tolist():
-        index[place] = names.setdefault(as_name(table.grid.cells[codes[place]]), len(names))
+        name = as_name(table.grid.cells[codes[place]])
+        # An accent may be saved as part of its letter, or after it.
+        name = first_spelt.setdefault(unicodedata.normalize("NFC", name), name)
+        index[place] = names.setdefault(name, len(names))
     spellings: dict[str, str] = {}
     alike = [name for name in names if spellings.setdefault(name.lower(), name) != name]
     if alike:

@@ -54,7 +54,7 @@ class _Row:
         self.clashing = [cell for cell, kind in typed if kind_of(cell) is not kind]
         texts = [cell for cell in self.filled if kind_of(cell) is Kind.TEXT]
         self.known = {str(c) for c in texts if header_ranks(str(c)) and not _is_unit(c)}
-        self.has_date = any(map(is_date, self.fitting))
+        self.has_date = any(kind_of(cell) is Kind.DATE for cell in self.fitting)
         self.recurs = any(
             contents.kind is Kind.TEXT and contents.sample.count(cell) > 1
             for cell, contents in zip(cells, body, strict=True)

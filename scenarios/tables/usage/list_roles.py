@@ -74,6 +74,7 @@ def _date(table: Table, free: list[Column], _: Roles) -> Column:
 
 def _part(table: Table, free: list[Column], _: Roles) -> Column | None:
     """None for one part's stock card."""
+    empty = [c for c in best_named(free, "part") if not c.contents.sample]
     free = [
         column
         for column in free
@@ -100,8 +101,8 @@ def _part(table: Table, free: list[Column], _: Roles) -> Column | None:
         or [column for column in unknown if _is_text(column)]
         or [column for column in unknown if column.contents.looks_like_identifier]
     )
-    if names:
-        return only_one(table, "part", sorted(names, key=_is_all_different))
+    if names or empty:
+        return only_one(table, "part", sorted(names, key=_is_all_different) or empty)
     maybe = [c for c in free if _is_text(c) and not describes_rows(c) and rank(c, "unit") is None]
     varying = [column for column in maybe if len(set(column.contents.sample)) > 1]
     if varying and table.options.layout != "list":

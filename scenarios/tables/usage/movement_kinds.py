@@ -6,7 +6,7 @@ from collections.abc import Callable
 from enum import StrEnum
 
 from ..cells.grid import as_name
-from ..cells.numbers import is_placeholder
+from ..cells.numbers import is_placeholder, readings
 from ..structure.contents import Kind
 from ..structure.table import Column
 from ..vocabulary.lookup import sap_movement, value_classes
@@ -31,7 +31,7 @@ STATES = ("cancelled", "open", "done")
 
 
 def movement_of(text: str) -> Movement | None:
-    code = re.match(r"(\d{3})(?:\.0)?(?![\d.,])", text)
+    code = re.match(r"(\d{3})(?![\d.,])", as_name(readings(text)[0] or text))
     if code and (standard := sap_movement(code[1])):
         return Movement(standard)
     found = [Movement(name) for name in value_classes(text, Movement)]
