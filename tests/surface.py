@@ -59,7 +59,7 @@ def _members(name, owner, documented):
     for member in documented & set(dir(owner)):
         yield f"{name}.{member}"
         found = getattr(owner, member)
-        if inspect.isroutine(found):
+        if inspect.isfunction(found) or inspect.ismethod(found):
             yield from _arguments(f"{name}.{member}", found)
         elif isinstance(found, pd.DataFrame):
             yield from (f"{name}.{member} has {column}" for column in found.columns)

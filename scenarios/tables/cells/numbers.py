@@ -20,7 +20,7 @@ _DASHES = {"-", "--", "\u2013", "\u2014"}
 _CODES = "usd|eur|gbp|chf|jpy|brl|mxn|inr|sek|nok|dkk|pln|cny"
 CURRENCY = re.compile(rf"r\$|[$€£¥₹₦]|{_CODES}|rm")
 _DECORATION = re.compile(
-    rf"^(?:{_CODES}|rm|us|r\$)|[$€£¥₹₦\s'’]|(?:{_CODES}|pcs?|ea|each|units?|pieces?|stk?)\.?$"
+    rf"^(?:{_CODES}|rm|us|r\$)|[$€£¥₹₦\s'’]|(?:{_CODES}|pcs?|ea|each|units?|pieces?|stk?|nos|und?|uds|pza?s?)\.?$"
 )
 # Most cells are as simple as this, and a million of them must not take the long way.
 _SIMPLE = re.compile(r"-?[0-9]{1,14}(?:([.,])[0-9]{1,2})?")

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import NoReturn
 
-from ...errors import Problem, listed
+import numpy as np
+
+from ...errors import Problem, listed, quoted
 from ..account import NotThisTableError
 from ..cells.numbers import is_number
 from ..options import choose_column, in_quotes, option
@@ -27,7 +29,7 @@ _NO_TIME = {"identifier", "money", "quantity", "not_used"}
 
 @dataclass(frozen=True)
 class LifeColumns:
-    form: str  # times, intervals, dates or log
+    form: str  # times, intervals, meters, dates or log
     table: Table
     found: dict[str, list[Column]]
 
@@ -52,13 +54,21 @@ def find_lives(table: Table) -> tuple[int, LifeColumns]:
     dates = [c for c in free if c.contents.has_dates and "planned" not in c.header.topics]
     bounded = [c for c in free if c in figures or c.contents.kind is Kind.NOTHING]
     timed = [c for c in figures if c.header.time_unit and not c.header.topics & _NO_TIME]
+    metered = [column for column in figures if "meter" in column.header.topics]
     any_kind = [c for c in free if c.contents.kind is not Kind.DATE and not c.contents.has_dates]
     starts, ends = _with_topic(dates, "start"), _with_topic(dates, "end")
+    if ends and not starts:
+        starts = [c for c in dates if rank(c, "end") is None and "end" not in c.header.topics]
     if len(dates) == 2 and not (starts and ends):
         starts = starts or [column for column in dates if column not in ends][:1]
         ends = [column for column in dates if column not in starts]
     forms: list[tuple[str, int, dict[str, list[Column]]]] = [
         ("intervals", 2, {role: _with_topic(bounded, role) for role in ("lower", "upper")}),
+        (
+            "meters",
+            2,
+            {role: [c for c in metered if role in c.header.topics] for role in ("start", "end")},
+        ),
         ("times", 2, {"life": best_named(figures, "life")}),
         ("dates", 2, {"start": starts, "end": [column for column in ends if column not in starts]}),
         ("times", 2, {"life": [c for c in timed if rank(c, "entry") is None]}),
@@ -68,6 +78,8 @@ def find_lives(table: Table) -> tuple[int, LifeColumns]:
     ]
     for form, confidence, found in forms:
         is_meant = not stated or stated.keys() & found.keys()
+        if form == "meters" and any(c[0].contents.has_dates for c in stated.values()):
+            continue
         if is_meant and all(
             (found := {role: stated.get(role, cs) for role, cs in found.items()}).values()
         ):
@@ -114,19 +126,48 @@ def life_roles(columns: LifeColumns) -> Roles:
     roles = {role: only_one(table, role, among) for role, among in found.items()}
     free = [c for c in table.usable if c not in roles.values() and c.contents.sample]
     fits = {
-        **dict.fromkeys(("count", "entry"), _is_figures),
-        "part": lambda column: (
-            (rank(column, "part") or 0) < 2
-            or ("name" in column.name.lower() and len(column.name) > 4)
+        **dict.fromkeys(("entry", "inspected"), _is_figures),
+        **dict.fromkeys(("failures", "survivors"), _counts_units),
+        # An order of 500 is still one lead time.
+        "count": lambda c: (
+            _is_figures(c) and not (_is_lead_time(roles) and "quantity" in c.header.topics)
         ),
+        "part": lambda column: "part" in column.header.topics or (rank(column, "part") or 0) < 2,
     }
-    wanted = [
-        "part",
-        "asset",
-        "position",
-        *(["count", "entry"] if columns.form in ("times", "intervals") else []),
-    ]
+    counts = ["count", "entry", "failures", "survivors", "inspected"]
+    wanted = ["part", "asset", "position", *counts * (columns.form in ("times", "intervals"))]
     others = candidates(table, wanted, free, fits)
     if "part" in others:
         others["part"] = best_parts(others["part"])
-    return roles | {role: only_one(table, role, among) for role, among in others.items()}
+    roles |= {role: only_one(table, role, among) for role, among in others.items()}
+    _check_hours_are_lives(table, roles)
+    return roles
+
+
+def _counts_units(column: Column) -> bool:
+    """As opposed to a flag, or to the codes 0, 1 and 2."""
+    is_plural = column.header.label.lower().endswith("s")
+    return _is_figures(column) and (is_plural or column.contents.numbers.max(initial=0) > 2)
+
+
+def _is_lead_time(roles: Roles) -> bool:
+    return "life" in roles and bool(
+        roles["life"].header.ranks.keys() & {"lead_time", "lead_time_days", "tat"}
+    )
+
+
+def _check_hours_are_lives(table: Table, roles: Roles) -> None:
+    """Beside a date and a machine, a few hours are those that the job took."""
+    life, dates = roles.get("life"), [c for c in table.usable if c.contents.has_dates]
+    if not (life and dates and "asset" in roles) or "life" in table.options.columns:
+        return
+    if (
+        rank(life, "life") != 0
+        and np.median(life.contents.numbers) * (life.header.time_unit or np.inf) < 2
+    ):
+        table.ask(
+            f"{quoted(life.name)} may be how long each job took, and the lives the gaps"
+            " between dates",
+            choose_column("date", dates[0].name),
+            choose_column("life", life.name),
+        )

@@ -104,6 +104,8 @@ def _may_be_outcome(column: Column) -> bool:
         return len(values) <= 8
     is_unknown = not (column.header.ranks or column.header.topics & {"identifier", "money"})
     is_flag = all(map(_flag, values)) and "money" not in column.header.topics
+    if column.header.is_named("failure mode") and column.contents.filled_share < 1:
+        return True
     some_run = any(says_running(value) for value in values if len(value) > 2)
     return (is_unknown and (is_flag or len(values) == 2)) or (some_run and len(values) <= 8)
 
@@ -111,7 +113,10 @@ def _may_be_outcome(column: Column) -> bool:
 def _ask(table: Table, column: Column, rows: np.ndarray) -> NoReturn:
     values, places = column.values(rows)
     doubt = f"{quoted(column.name)} holds {listed((v or 'blank' for v in values), 8)}"
-    if all(map(_flag, values)):
+    if "" in values and not any(map(_word, values)):
+        doubt += ", which may say whether a unit is failed or running. If a blank means running"
+        offered = [("failed", in_quotes(f"{column.name}!="))]
+    elif all(map(_flag, values)):
         doubt += ". Its 1 or yes may mean that the unit failed, or that it is still running"
         offered = [choose_column(role, column.name) for role in ("status", "censored")]
     else:

@@ -46,7 +46,7 @@ def lives_of(columns: LifeColumns) -> LifeTable:
     rows = wanted_rows(table, data_rows(table, times[:1]))
     for role in roles.keys() & {"part", "asset"}:
         fill_groups(table, roles[role], rows)
-    if columns.form in ("times", "intervals"):
+    if columns.form in ("times", "intervals", "meters"):
         rows, lives = from_times(table, roles, rows)
         days = times[0].header.time_unit or times[-1].header.time_unit
     else:

@@ -12,19 +12,36 @@ from .dated import within_span
 from .outcomes import FAILED, INTERVAL, LEFT, RUNNING, outcomes_of
 from .records import Lives
 
+_FIGURES = (
+    "life",
+    "lower",
+    "upper",
+    "start",
+    "end",
+    "entry",
+    "count",
+    "failures",
+    "survivors",
+    "inspected",
+)
+
 
 def from_times(table: Table, roles: Roles, rows: np.ndarray) -> tuple[np.ndarray, Lives]:
     rows = within_span(table, roles, rows)
-    read = {r: roles[r] for r in ("life", "lower", "upper", "entry", "count") if r in roles}
+    read = {r: roles[r] for r in _FIGURES if r in roles}
     places = [column.index for column in read.values()]
     numbers = NumberReader(table.grid, rows, places, table.options.decimal)
     table.settle(decimal=numbers.decimal)
     values = dict(
         zip(read, numbers.read(rows, places, [c.name for c in read.values()]).T, strict=True)
     )
-    outcomes = outcomes_of(table, roles, rows, asks="life" in roles)
+    if "failures" in values and "life" in values:
+        return _from_counts(table, rows, values)
+    if "start" in values:  # the readings of a meter when the unit was fitted and removed
+        values["life"] = values["end"] - values["start"]
+    outcomes = outcomes_of(table, roles, rows, asks="life" in values)
     outcomes = np.full(len(rows), FAILED) if outcomes is None else outcomes
-    if "life" in roles:
+    if "life" in values:
         times = values["life"]
         lower, upper = (
             np.where(outcomes == LEFT, 0, times),
@@ -76,3 +93,24 @@ def from_times(table: Table, roles: Roles, rows: np.ndarray) -> tuple[np.ndarray
     else:
         roles.pop("asset", None)
     return rows, lives
+
+
+def _from_counts(
+    table: Table, rows: np.ndarray, values: dict[str, np.ndarray]
+) -> tuple[np.ndarray, Lives]:
+    """Each row says how many units failed at an age; or, of those inspected then, had failed."""
+    times, failed = values["life"], np.nan_to_num(values["failures"])
+    running = (
+        values["inspected"] - failed
+        if "inspected" in values
+        else np.nan_to_num(values.get("survivors", 0 * failed))
+    )
+    count, rows = np.concatenate([failed, running]), np.tile(rows, 2)
+    is_wrong = ~np.isfinite(count + np.tile(times, 2)) | (count < 0) | (np.tile(times, 2) < 0)
+    table.refuse_first(rows, (is_wrong, "needs a time and counts, none below zero"))
+    if not running.any():
+        table.note(
+            "Only failures are listed. If other units still run, add them under Suspensions."
+        )
+    lower = np.concatenate([times * ("inspected" not in values), times])
+    return rows, Lives(lower, np.concatenate([times, times + np.inf]), 0 * lower, count)

@@ -24,7 +24,7 @@ _CRITICALITY = {"vital": 10, "critical": 10, "high": 10, "essential": 3, "medium
 _CRITICALITY |= {"desirable": 1, "low": 1, "normal": 1, "a": 10, "b": 3, "c": 1}
 _CRITICALITY |= {"v": 10, "e": 3, "d": 1}
 _ADD_UP = ("current_min", "current_max", "current_quantity", "installed")
-_NOT_FIGURES = ("description", "currency")
+_NOT_FIGURES = ("description", "currency", "lead_time_unit")
 
 # By role, one value for each part: days for durations, NaN where the table gives none.
 Facts = dict[str, np.ndarray]
@@ -110,6 +110,12 @@ def _by_row(of: PartRows, role: str, faults: Faults) -> np.ndarray:
             if len(found) < 3 and all(problem.message != str(error) for problem in found):
                 line = int(table.grid.lines[of.rows[(places == index).argmax()]])
                 found.append(Problem(str(error), table.grid.file, line, column.name))
+    if role == "lead_time" and "lead_time_unit" in of.roles:
+        names, units_of_rows = of.roles["lead_time_unit"].values(of.rows)
+        return (
+            values[places]
+            * np.array([time_unit(name) or math.nan for name in names])[units_of_rows]
+        )
     return values[places]
 
 
@@ -156,8 +162,8 @@ def _fact(of: PartRows, role: str, cell: Any, in_percent: bool) -> float:
         return units.share(f"{value}%" if in_percent and value is not None else text)
     if role == "price_unit":
         return value if value and value > 0 else 1.0  # some exports name the unit here, as EA
-    if role == "criticality" and text.lower() in _CRITICALITY:
-        return _CRITICALITY[text.lower()]
+    if role == "criticality" and (word := text.lower().rpartition(" ")[2]) in _CRITICALITY:
+        return _CRITICALITY[word]  # also in "1 - High"
     if value is None and role in DURATIONS:
         figure, _, word = text.partition(" ")
         days = time_unit(word) if units.is_number(figure) and float(figure) >= 0 else None
@@ -171,6 +177,8 @@ def _fact(of: PartRows, role: str, cell: Any, in_percent: bool) -> float:
 
 
 def _days_in_unit(of: PartRows, role: str) -> float:
+    if role == "lead_time" and "lead_time_unit" in of.roles:
+        return 1.0  # each row has its own
     header, stated = of.roles[role].header, of.table.options.lead_time_unit
     days = header.time_unit or (time_unit(stated) if stated and role != "mtbur" else None)
     if days is None and header.rank("lead_time_days") is not None:

@@ -9,26 +9,28 @@ import numpy as np
 from ...errors import InputError, Problem, counted, listed, quoted
 from ..account import Account, NotThisTableError
 from ..cells.dates import is_date
-from ..options import TableOptions, choose_column, in_quotes, keep_rows, option
+from ..options import TableOptions, choose_column, ignore_column, in_quotes, keep_rows, option
 from ..structure.conditions import filter_uses, wanted_rows
 from ..structure.contents import Kind
-from ..structure.roles import PART_FACTS, best_parts, candidates, one_each
+from ..structure.roles import PART_FACTS, best_named, best_parts, candidates, one_each, rank
 from ..structure.rows import data_rows, fill_merged, leave_out
 from ..structure.sheets import only_table, tables_of
 from ..structure.stamps import distinct_days, first_rows, stamps_of
 from ..structure.table import Column, Table
-from ..vocabulary.lookup import whole_value
+from ..vocabulary.lookup import time_unit, whole_value
 from .facts import Facts, number_reader, read_facts
 from .part_rows import PartRows, part_names
+from .units_of_measure import conversion
 
 _KEYS = ("part", "site", "unit", "supplier", "priority", "preferred", "date")
-_FACTS = (*PART_FACTS, "currency", "on_hand", "stock_value")
+_FACTS = (*PART_FACTS, "currency", "on_hand", "stock_value", "lead_time_unit")
 _FITS = {
     **dict.fromkeys(("unit", "currency"), lambda column: column.contents.kind is Kind.TEXT),
     **dict.fromkeys(
         ("on_hand", "stock_value", "priority"), lambda c: c.contents.kind is Kind.NUMBER
     ),
     **dict.fromkeys(("installed", "lead_time"), lambda c: c.contents.kind is not Kind.DATE),
+    "lead_time_unit": lambda column: column.contents.mostly(lambda cell: time_unit(str(cell))),
     "date": lambda column: column.contents.has_dates,
 }
 Candidates = dict[str, list[Column]]
@@ -66,6 +68,14 @@ def find_parts(table: Table) -> tuple[int, tuple[Table, Candidates]]:
     if "part" not in found or not stated:
         _refuse(table, found)
     found["part"] = best_parts(found["part"])
+    if (
+        "unit_cost" not in table.options.columns
+        and "on_hand" not in found
+        and (priced := found.get("unit_cost"))
+    ):
+        # A price beside a cost may be what the part is sold for.
+        costs = [c for c in table.usable if c not in priced and rank(c, "unit_cost") == 2]
+        found["unit_cost"] = costs * (rank(priced[0], "unit_cost") == 1) + priced
     return 2 * ("date" not in found) + ({"unit_cost", "lead_time"} <= stated), (table, found)
 
 
@@ -128,6 +138,7 @@ def parts_of(table: Table, found: Candidates) -> PartsTable:
     keys = [roles["priority"]] if "priority" in roles else []
     of = PartRows(table, rows, roles, names, owners, number_reader(table, rows, keys, facts))
     of = _with_order(of) if len(names) < len(rows) else of
+    _check_price_is_for_one(of, found)
     read, faults = read_facts(of, facts)
     if faults:
         raise InputError(problem for problems in faults.values() for problem in problems)
@@ -147,6 +158,24 @@ def parts_of(table: Table, found: Candidates) -> PartsTable:
     usage = {column: "figures" for column in table.columns if _is_period(column)}
     account = table.close_account(roles, {**usage, **filter_uses(table)})
     return PartsTable(names, read, units, account.summary(counted(len(names), "part")), account)
+
+
+def _check_price_is_for_one(of: PartRows, found: Candidates) -> None:
+    table, bought = of.table, best_named(of.table.usable, "purchase_unit")
+    if not bought or "unit_cost" not in found or "price_unit" in found:
+        return
+    pairs = table.grid.block(of.rows, [bought[0].index, of.roles.get("unit", bought[0]).index])
+    names = {(str(table.grid.cells[a]), str(table.grid.cells[b])) for a, b in pairs.tolist()}
+    if other := sorted(
+        {a for a, b in names if conversion(a, b if "unit" in of.roles else "each") != 1}
+    ):
+        table.ask(
+            f"a price may be for a whole {listed(other)} ({bought[0].name}). To name the column of"
+            " units in each, or if the price is for one unit of stock",
+            *(choose_column("price_unit", c.name) for c in _unknown_figures(table, found)[:3]),
+            *(choose_column("price_unit", c.name) for c in found.get("pack_size", ())),
+            ignore_column(bought[0].name),
+        )
 
 
 def _with_order(of: PartRows) -> PartRows:

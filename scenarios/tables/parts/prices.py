@@ -1,5 +1,7 @@
 """A price may be for a pack, a whole line or all the stock, and in one of several currencies."""
 
+import re
+
 import numpy as np
 
 from ...errors import Problem, listed
@@ -28,6 +30,11 @@ def _per_unit(of: PartRows, money: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def from_price(of: PartRows, prices: np.ndarray, price_units: np.ndarray | None) -> np.ndarray:
     if price_units is not None:
         return prices / np.nan_to_num(price_units, nan=1.0)
+    if per := re.search(
+        r"(?:/|\b(?:per|je|pro|par|por) ) ?(10+)\b", of.roles["unit_cost"].name.lower()
+    ):
+        of.table.note(f"{of.roles['unit_cost'].name} was read as the price of {per[1]} units.")
+        return prices / int(per[1])
     if "quantity" in of.roles:
         each, known = _per_unit(of, prices)
         owners = of.owners[known]

@@ -9,6 +9,8 @@ import numpy as np
 from ...errors import listed, quoted
 from .table import Column, Table
 
+_ANYWHERE = re.compile(r",\*([^,*]+)\*(?=,)")
+
 
 def _plain(text: str) -> str:
     return re.sub(r"\s*,\s*", ",", " ".join(text.casefold().split()))
@@ -22,14 +24,19 @@ class Condition:
     is_negated: bool
 
     def names(self, value: str) -> bool:
-        """A value may itself hold commas."""
-        return f",{_plain(value)}," in f",{_plain(self.values)},"
+        """A value may itself hold commas. `*word*` stands for any text with that word in it."""
+        stated, value = f",{_plain(self.values)},", _plain(value)
+        return f",{value}," in stated or any(word in value for word in _ANYWHERE.findall(stated))
 
     def matches(self, table: Table, rows: np.ndarray) -> np.ndarray:
         values, places = self.column.values(rows)
         is_named = np.array([self.names(value) for value in values])
         present = ",".join(_plain(value) for value in values if self.names(value)).split(",")
-        absent = [v for v in self.values.split(",") if v.strip() and _plain(v) not in present]
+        absent = [
+            v
+            for v in self.values.split(",")
+            if v.strip() and "*" not in v and _plain(v) not in present
+        ]
         if not (is_named.any() or self.is_negated):
             table.grid.refuse(
                 f"no row has {quoted(self.values)} under {quoted(self.column.name)}, which holds"

@@ -9,7 +9,7 @@ import numpy as np
 from ..cells.dates import is_date, is_year, read_label
 from ..cells.grid import Grid
 from ..cells.numbers import CURRENCY, is_number, is_placeholder
-from ..vocabulary.lookup import header_ranks, time_unit, whole_value
+from ..vocabulary.lookup import header_ranks, header_topics, time_unit, whole_value
 from .contents import Contents, Kind, kind_of, spread
 from .header import Header
 
@@ -165,10 +165,11 @@ def _rows_below(rows: list[_Row], main: int, start: int) -> tuple[list[int], int
 
 
 def _spread(cells: list[Any]) -> list[Any]:
-    """A year or a month in a merged cell heads every column up to the next."""
+    """A year, a month or "Forecast" in a merged cell heads every column up to the next."""
     spread_out, period = [], ""
     for cell in cells:
         if cell != "":
-            period = cell if is_year(cell) or is_date(cell) else ""
+            is_other = "not_used" in header_topics(str(cell)) and not header_ranks(str(cell))
+            period = cell if is_year(cell) or is_date(cell) or is_other else ""
         spread_out.append(period or cell)
     return spread_out

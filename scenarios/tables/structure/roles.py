@@ -33,6 +33,7 @@ ROLES = (
     *("status", "cancelled", "origin", "destination", *PART_FACTS, "currency", "amount"),
     *("on_hand", "stock_value", "supplier", "priority", "preferred", "frequency", "life"),
     *("censored", "count", "entry", "lower", "upper", "start", "end", "asset", "position"),
+    *("failures", "survivors", "inspected", "lead_time_unit"),
 )
 # The vocabulary tells these apart from the role that they fill, and each ranks this much lower.
 _ALSO = {

@@ -8,6 +8,7 @@ from ..account import NotThisTableError
 from ..cells.sources import read_grids
 from ..options import TableOptions, in_quotes, option
 from .heading import find_heading
+from .sections import with_section_column
 from .table import Table
 
 Found = TypeVar("Found")
@@ -22,8 +23,11 @@ def tables_of(source: Any, options: TableOptions) -> list[Table]:
         raise InputError(Problem("has no visible sheet", str(source)))
     if not tables:
         raise InputError(Problem("needs a header and at least one row", grids[0].file))
-    for table in tables:
-        table.account.notes += notes
+    for index, table in enumerate(tables):
+        if (grid := with_section_column(table)) and len(grid.codes) > 1:
+            tables[index] = Table(grid, find_heading(grid), options)
+            tables[index].note("Each part's name was taken from the line above its rows.")
+        tables[index].account.notes += notes
     return tables
 
 

@@ -14,10 +14,18 @@ from ..structure.conditions import is_chosen, is_filtered
 from ..structure.contents import Kind
 from ..structure.roles import Roles, rank, stated_roles
 from ..structure.table import Column, Table
-from ..vocabulary.lookup import whole_value
-from .movement_kinds import Movement, holds_states, known_share, movement_of, state_of, work_of
+from ..vocabulary.lookup import header_ranks, whole_value, words
+from .movement_kinds import (
+    Movement,
+    holds_movements,
+    holds_states,
+    known_share,
+    movement_of,
+    state_of,
+    work_of,
+)
 
-_MOST_KINDS = 8
+_MOST_KINDS, _KINDS_OF_A_LEDGER = 8, 6
 _TIMES_LARGER = 3.0
 
 
@@ -34,7 +42,7 @@ def ask_which_rows(
     counts = by_frequency(column, rows)
     held = listed((f"{value or 'blank'} ({count:,})" for value, count in counts.items()), 8)
     sets = [values for values in likely if values] or [
-        [value] for value in counts if not is_placeholder(value)
+        [value] for value in counts if not is_placeholder(value) or len(counts) == 2
     ][:4]
     table.ask(
         f"{quoted(column.name)} holds {held}. {doubt}. To name the rows that count, or to"
@@ -70,6 +78,8 @@ def valid_rows(table: Table, roles: Roles, rows: np.ndarray) -> np.ndarray:
             roles.setdefault("cancelled", column)
             is_set = column.where(rows, lambda cell: _is_set(str(cell)))
             rows = table.without(rows, is_set, f"lines flagged {column.name}")
+        elif column.contents.filled_share < 0.9 and known_share(column, movement_of) == 1:
+            continue  # Dynamics has a state for receipts and another for issues
         elif is_named or stated.get("status") is column or holds_states(column):
             rows = _done_rows(table, column, roles, rows)
         if not len(rows):
@@ -121,6 +131,7 @@ def check_routes(table: Table, roles: Roles, rows: np.ndarray) -> None:
         place
         for place, count in got.items()
         if count > 2 * sent.get(place, 0) and movement_of(place) in (None, Movement.ISSUE)
+        if not any(place.startswith(f"{store}/") for store in sent)  # a shelf within it
     ]
     if len(uses) < len(got) or sent.keys() & got.keys() - {""}:
         ask_which_rows(table, destination, rows, "Only a move to a place of use is demand", uses)
@@ -130,23 +141,47 @@ def check_routes(table: Table, roles: Roles, rows: np.ndarray) -> None:
 
 def check_unknown_columns(table: Table, roles: Roles, rows: np.ndarray, sizes: np.ndarray) -> None:
     """A column of a few kinds, under an unknown header, may tell receipts from issues."""
-    is_foreign = any(not roles[role].header.ranks for role in ("part", "quantity") if role in roles)
-    is_foreign = is_foreign and not roles["date"].header.ranks
     for column in free_columns(table, roles):
-        is_unknown = not (column.header.ranks or column.header.topics or is_filtered(table, column))
-        is_few = (
-            len(set(column.contents.sample)) <= _MOST_KINDS
-            and column.contents.kind is not Kind.DATE
+        contents, header = column.contents, column.header
+        is_known = (
+            header.ranks or header.topics or any(map(header_ranks, words(header.label).split()))
         )
-        if not (is_unknown and is_few and varies_within_parts(column, roles, rows)):
+        kinds = len(set(contents.sample))
+        if is_known or kinds > _MOST_KINDS or is_filtered(table, column):
             continue
-        if known_share(column, work_of) > 0.5:
+        if contents.kind is Kind.DATE or not varies_within_parts(column, roles, rows):
+            continue
+        if known_share(column, work_of) > 0.5 or holds_movements(column):
             check_work(table, column, roles, rows)
-        elif usual := _usual_kinds(column, roles, rows, sizes):
+        elif kinds <= _KINDS_OF_A_LEDGER and (usual := _usual_kinds(column, roles, rows, sizes)):
             doubt = "The quantities of some are far larger, as those of receipts are"
             ask_which_rows(table, column, rows, doubt, usual)
-        elif is_foreign:
+        elif contents.kind is Kind.TEXT and contents.filled_share > 0.9 and "quantity" in roles:
             ask_which_rows(table, column, rows, "Some of these rows may not be consumption")
+
+
+def check_ledger_texts(table: Table, roles: Roles, rows: np.ndarray) -> None:
+    """What goes out on a stock card may be a transfer or an adjustment, as only its text says."""
+    others = (Movement.TRANSFER, Movement.ADJUSTMENT)
+    for column in table.usable:
+        if (
+            column.contents.kind is not Kind.TEXT
+            or column is roles.get("part")
+            or is_filtered(table, column)
+        ):
+            continue
+        texts = [text for text in column.values(rows)[0][:20_000] if movement_of(text) in others]
+        found = dict.fromkeys(
+            w for text in texts for w in text.lower().split() if movement_of(w) in others
+        )
+        if found and varies_within_parts(column, roles, rows):
+            table.ask(
+                f"some rows that go out may not be consumption, by their {quoted(column.name)}:"
+                f" {listed(texts, 3)}. To leave them out, or to count them",
+                keep_rows(column.name, [f"*{word}*" for word in found], "!="),
+                ignore_column(column.name),
+                overlooked={"ignore": (column.name,)},
+            )
 
 
 def _usual_kinds(column: Column, roles: Roles, rows: np.ndarray, sizes: np.ndarray) -> list[str]:

@@ -2,7 +2,6 @@
 
 import itertools
 import shlex
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -38,6 +37,7 @@ def find_layout(table: Table) -> tuple[int, Layout]:
     layout = table.options.layout or ("list" if "quantity" in stated and "part" in stated else None)
     passes: list[tuple[str, int, Callable[[Table], Layout | None]]] = [
         ("rows", _SURE, _dated_rows),
+        ("rows", _SURE, _months_beside_years),
         ("list", _SURE, _named_list),
         ("rows", _SURE, lambda table: _numbered_rows(table) if _named(table, "part") else None),
         ("list", _LIKELY, _list_with_some_date),
@@ -125,10 +125,19 @@ def _dated_rows(table: Table) -> Layout | None:
 
 
 def _without_other_measures(figures: dict[Column, Any]) -> dict[Column, Any]:
-    """A pivot table may have a value or a stock beside each period's quantity."""
-    if max(Counter(figures.values()).values()) == 1:
-        return figures
-    return {c: label for c, label in figures.items() if not c.header.topics & {"money", "not_used"}}
+    """Beside a period's quantity may stand its value or its stock; after it a forecast or a sum."""
+    used = {c: label for c, label in figures.items() if not is_other_measure(c.header)} or figures
+    grains = {c: {stamp.grain for stamp in read_label(label).values()} for c, label in used.items()}
+    has_months = {"month"} in grains.values()
+    return {c: label for c, label in used.items() if not (has_months and grains[c] == {"quarter"})}
+
+
+def is_other_measure(header: Header) -> bool:
+    is_other = header.topics & {"money", "not_used"} or header.ranks.keys() & {
+        "received",
+        "on_hand",
+    }
+    return bool(is_other) and len(header.layers) > 1 and header.rank("quantity") not in (0, 1, 2)
 
 
 def _as_weeks(table: Table, figures: dict[Column, Any]) -> dict[Column, Any]:
@@ -155,6 +164,16 @@ def _numbered_rows(table: Table) -> Layout | None:
         return None
     is_named = table.options.layout or _named(table, "part") or not _holds_figures(table.columns[0])
     return _rows_layout(table, figures) if is_named else None
+
+
+def _months_beside_years(table: Table) -> Layout | None:
+    """A row for each part and year."""
+    figures = {c: c.header.label for c in table.usable if is_month_name(c.header.label)}
+    return _rows_layout(table, figures) if len(figures) > 2 and _named(table, "year") else None
+
+
+def is_month_name(cell: Any) -> bool:
+    return any(stamp.grain == "month name" for stamp in read_label(cell).values())
 
 
 def _in_sequence(numbers: list[Any]) -> bool:
@@ -259,6 +278,8 @@ def _columns_layout(table: Table, roles: dict[str, Column], skipped: list[Column
     rest = [column for column in table.usable if column not in skipped]
     names = _part_names(table, rest)
     figures = {c: name for c, name in names.items() if _holds_figures(c) and not is_total(name)}
+    if len(figures) > 1:  # the hours run, or the money spent, may stand beside the parts
+        figures = {c: name for c, name in figures.items() if not _is_money_or_time(c)}
     unnamed = [c for c in rest if c not in names and c.index and c.contents.kind is Kind.NUMBER]
     if not figures or (unnamed and unnamed != table.columns[-1:]):
         return None
@@ -270,12 +291,15 @@ def _columns_layout(table: Table, roles: dict[str, Column], skipped: list[Column
     return Layout("columns", table, figures, roles)
 
 
+def _is_money_or_time(column: Column) -> bool:
+    is_named = column.header.ranks.keys() & {"amount", "unit_cost", "life"}
+    return bool(is_named or ("money" in column.header.topics and column.contents.looks_like_money))
+
+
 def _is_listlike(roles: dict[str, Column], figures: dict[Column, str], texts: list[Column]) -> bool:
     """Names on most rows beside a quantity or an identifier; or periods that repeat."""
     periods = roles["date"].contents.first
-    is_month = any(
-        stamp.grain == "month name" for p in periods[:1] for stamp in read_label(p).values()
-    )
+    is_month = any(map(is_month_name, periods[:1]))
     repeats = "year" not in roles and not is_month and len(set(periods)) < 0.9 * len(periods) - 1
     has_names = any(column.contents.filled_share > 0.5 for column in texts)
     is_named = any(rank(column, "quantity") is not None for column in figures)

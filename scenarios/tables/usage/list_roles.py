@@ -78,7 +78,8 @@ def _part(table: Table, free: list[Column], _: Roles) -> Column | None:
     free = [
         column
         for column in free
-        if column.contents.kind is not Kind.DATE and column.contents.sample
+        if column.contents.sample
+        and (column.contents.kind is not Kind.DATE or rank(column, "part") in (0, 1))
     ]
     named = best_named(best_parts([c for c in free if rank(c, "part") is not None]), "part")
     topical = [
@@ -92,7 +93,11 @@ def _part(table: Table, free: list[Column], _: Roles) -> Column | None:
     if is_vague and _is_all_different(named[0]) and (topical or len(named[0].contents.first) > 20):
         named = []
     if named:
-        return only_one(table, "part", named)
+        # A maker's part number may be given for only some of the materials.
+        fullest = max(column.contents.filled_share for column in named)
+        others = best_parts([c for c in free if rank(c, "part") in (0, 1)])
+        fuller = [c for c in others if c.contents.filled_share > 1.02 * fullest]
+        return only_one(table, "part", fuller + named)
     unknown = [c for c in free if not _is_explained(c) and not describes_rows(c)]
     names = (
         [column for column in topical if "identifier" in column.header.topics]
@@ -160,7 +165,8 @@ def _quantity(table: Table, free: list[Column], roles: Roles) -> Column | None:
     ]
     if used or faulty:
         return only_one(table, "quantity", used or faulty)
-    if received := best_named(figures, "received"):
+    unknown = [column for column in figures if not _is_explained(column)]
+    if (received := best_named(figures, "received")) and not unknown:
         fix = option(*choose_column("quantity", received[0].name))
         table.grid.refuse(
             f"holds only receipts ({received[0].name}), which are not consumption; export the"
@@ -181,7 +187,11 @@ def _unnamed_quantity(
         if has_zeros or len(unknown) == 1 or not column.contents.is_flag
         if not describes_rows(column)
     ]
-    if len(possible) == 1 and possible == [c for c in unknown if not describes_rows(c)]:
+    if (
+        len(possible) == 1
+        and not best_named(figures, "received")
+        and possible == [c for c in unknown if not describes_rows(c)]
+    ):
         contents = possible[0].contents
         if not (contents.looks_like_money or contents.may_be_identifier or topical):
             table.note(f"{possible[0].name} was taken as the quantity, being the only figures.")
@@ -196,12 +206,17 @@ def _unnamed_quantity(
         is_unlikely = all(c.contents.may_be_identifier for c in offered)
         table.ask(
             f"no column is surely the quantity used. It may be {' or '.join(examples)}, or"
-            " else each"
-            " row is one unit",
+            " else each row is one unit",
             *([("count-rows", ""), *fixes] if is_unlikely else [*fixes, ("count-rows", "")]),
             row=table.header_row,
             overlooked={"columns": {"quantity": offered[0].name}},
         )
+    if stock := best_named(figures, "on_hand"):
+        doubt = (
+            f"holds stock ({stock[0].name}), but no quantity used; export the issues. If each"
+            " row is one unit"
+        )
+        table.ask(doubt, ("count-rows", ""), row=table.header_row)
     table.note("There is no quantity column, so each row counts as one unit.")
     return None
 

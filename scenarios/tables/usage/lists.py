@@ -12,7 +12,8 @@ from ..options import choose_column, keep_rows, option
 from ..parts.facts import number_reader
 from ..parts.part_rows import part_names
 from ..structure.conditions import wanted_rows
-from ..structure.roles import PART_FACTS, Roles, best_named, one_each, rank
+from ..structure.header import mentions_total
+from ..structure.roles import PART_FACTS, Roles, best_named, one_each
 from ..structure.rows import data_rows, fill_groups, fill_merged, is_subtotal, leave_out
 from ..structure.stamps import drop_clocks
 from ..structure.table import Column, Table
@@ -99,7 +100,9 @@ def _records(
     date, part = roles["date"], roles.get("part")
     figures = [roles[role] for role in ("quantity", "received", "returned") if role in roles]
     values = np.column_stack([numbers.plain(rows, c.index) for c in figures or [date]])
-    is_undated = date.where(rows, lambda cell: is_placeholder(cell) or cell in ("*", "**"))
+    is_undated = date.where(
+        rows, lambda cell: is_placeholder(cell) or cell in ("*", "**") or mentions_total(cell)
+    )
     is_unnamed = part.codes(rows) == BLANK if part else is_undated
     is_sum = is_undated & (is_unnamed | is_subtotal(values, is_undated))
     has_figure = ~np.isnan(values).all(axis=1) | (not figures)
@@ -185,7 +188,9 @@ def _demand(
                 table.grid.refuse(
                     "holds only receipts, which are not consumption; export the issues"
                 )
+            is_transfer = _is_received_elsewhere(roles, rows, numbers, is_receipt)
             rows = table.without(rows, is_receipt, "receipts")
+            rows = table.without(rows, is_transfer[~is_receipt], "transfers between sites")
         rows, quantities = consumption(table, roles, rows, figures("quantity"))
         if "returned" in roles:
             back = np.abs(np.nan_to_num(figures("returned"), posinf=0))
@@ -203,10 +208,33 @@ def _demand(
     return rows, quantities
 
 
+def _is_received_elsewhere(
+    roles: Roles, rows: np.ndarray, numbers: NumberReader, is_receipt: np.ndarray
+) -> np.ndarray:
+    """Whether the same units of the part came in at another site on the same day."""
+    if "site" not in roles or "part" not in roles:
+        return np.zeros(len(rows), dtype=bool)
+    went, came = (
+        np.abs(numbers.plain(rows, roles[role].index)) for role in ("quantity", "received")
+    )
+    moves = list(
+        zip(
+            *(roles[role].codes(rows).tolist() for role in ("part", "date")),
+            np.where(is_receipt, came, went).tolist(),
+            strict=True,
+        )
+    )
+    sites = roles["site"].codes(rows).tolist()
+    arrivals = {moves[index]: sites[index] for index in np.flatnonzero(is_receipt).tolist()}
+    return np.array(
+        [arrivals.get(move, site) != site for move, site in zip(moves, sites, strict=True)]
+    )
+
+
 def _check_not_purchases(table: Table, roles: Roles) -> None:
     """Rows dated by their receipt or their order, from a supplier, are purchases."""
     date = roles["date"]
-    is_of_purchase = "end" in date.header.topics or rank(date, "start") is not None
+    is_of_purchase = "end" in date.header.topics or date.header.ranks.keys() & {"start", "end"}
     has_supplier = best_named(table.usable, "supplier") and not best_named(table.usable, "movement")
     is_stated = "quantity" in table.options.columns or table.options.count_rows
     if is_of_purchase and has_supplier and not is_stated:

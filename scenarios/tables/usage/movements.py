@@ -6,13 +6,14 @@ import numpy as np
 
 from ...errors import counted, listed, quoted
 from ..options import choices, ignore_column, keep_rows
-from ..structure.conditions import is_chosen, is_filtered
+from ..structure.conditions import conditions_of, is_chosen, is_filtered
 from ..structure.contents import Kind
-from ..structure.roles import Roles, rank, stated_roles
+from ..structure.roles import Roles, best_named, rank, stated_roles
 from ..structure.table import Column, Table
 from .doubts import (
     ask_which_rows,
     by_frequency,
+    check_ledger_texts,
     check_routes,
     check_unknown_columns,
     check_work,
@@ -42,12 +43,27 @@ def consumption(
     column = _movement_column(table, roles, rows)
     if column is not None:
         roles["movement"] = column
+        _note_dropped_returns(table, column)
         return _by_kind(table, column, roles, rows, quantities)
     if "origin" in roles and "destination" in roles:
         check_routes(table, roles, rows)
     rows, quantities = by_sign(table, roles, rows, quantities)
-    check_unknown_columns(table, roles, rows, quantities)
+    if "received" in roles or best_named(table.usable, "on_hand"):
+        check_ledger_texts(table, roles, rows)
+    if "received" not in roles:
+        check_unknown_columns(table, roles, rows, quantities)
     return rows, quantities
+
+
+def _note_dropped_returns(table: Table, column: Column) -> None:
+    chosen = [c for c in conditions_of(table) if c.column is column and not c.is_negated]
+    values = column.values(table.all_rows)[0] if chosen else []
+    dropped = [v for v in values if movement_of(v) is Movement.RETURN and not chosen[0].names(v)]
+    if dropped:
+        table.note(
+            f"Returns and reversals ({listed(dropped)}) are not in --where, so they were not"
+            " netted."
+        )
 
 
 def _movement_column(table: Table, roles: Roles, rows: np.ndarray) -> Column | None:
@@ -58,7 +74,14 @@ def _movement_column(table: Table, roles: Roles, rows: np.ndarray) -> Column | N
     named.sort(
         key=lambda c: (not is_chosen(table, c), rank(c, "movement"), -known_share(c, movement_of))
     )
-    for column in (*named, *(c for c in free if c not in named and holds_movements(c))):
+    for column in (
+        *named,
+        *(
+            c
+            for c in free
+            if c not in named and c.contents.filled_share > 0.9 and holds_movements(c)
+        ),
+    ):
         if _tells_movements(table, column, roles, rows):
             return column
     for column in (column for column in named if not is_filtered(table, column)):
@@ -94,12 +117,13 @@ def _tells_movements(table: Table, column: Column, roles: Roles, rows: np.ndarra
         or "identifier" in column.header.topics
     ):
         # Under "Department" or "Remarks", the same words may mean something else.
-        is_mixed = len(kinds - {None}) > 1 and column.contents.kind is Kind.TEXT
+        is_mixed = len(kinds - {None, Movement.SCRAP}) > 1 and column.contents.kind is Kind.TEXT
         if is_mixed and not is_filtered(table, column):
             issues = [v for v in by_frequency(column, rows) if movement_of(v) is Movement.ISSUE]
             ask_which_rows(table, column, rows, "These read like kinds of movement", issues)
         return False
-    return True
+    # "Used" and "Damaged" may both be reasons for an issue.
+    return bool(kinds - {Movement.ISSUE, Movement.SCRAP, None})
 
 
 def _by_kind(
@@ -136,7 +160,7 @@ def _by_kind(
             )
     if (used[is_issue] < 0).any() and is_chosen(table, column) and not table.options.issues:
         own = np.array([movement_of(value) is None for value in values])[places]
-        if (used[own] < 0).any():
+        if np.intersect1d(places[own & (used < 0)], places[own & (used > 0)]).size:
             return by_sign(
                 table, roles, rows[kept], np.where(np.isfinite(used), sign * used, used)[kept]
             )
@@ -188,6 +212,9 @@ def _check_unknown(
     demand = (Movement.ISSUE, Movement.RETURN, Movement.REVERSAL)
     known = [value for value in by_frequency(column, rows) if movement_of(value) in demand]
     own = list(by_frequency(column, rows[goes_out]))
+    # A code whose rows come back in the same sizes is the reversal of another.
+    if (comes_back := is_unknown & (used < 0) & np.isin(-used, used[goes_out])).any():
+        known += [value for value in by_frequency(column, rows[comes_back]) if value not in own]
     if goes_out.sum() > is_issue.sum():
         doubt = "Most rows are of a type that is not known"
         ask_which_rows(table, column, rows, doubt, known, *([*known, value] for value in own[:3]))

@@ -1,11 +1,12 @@
 """Read figures by period: a column per part, or a row per part with the periods across."""
 
+import datetime as dt
 from typing import Any
 
 import numpy as np
 
 from ...errors import listed, quoted
-from ..cells.dates import Stamp, whole_number
+from ..cells.dates import Stamp, is_date, is_year, whole_number
 from ..cells.grid import BLANK, as_name
 from ..cells.numbers import NumberReader
 from ..parts.facts import number_reader
@@ -20,9 +21,10 @@ from ..structure.table import Column, Table
 from ..vocabulary.lookup import header_ranks, header_topics
 from .doubts import ask_which_rows, varies_within_parts
 from .figures import Figures, row_dates, row_periods, timeline_of, within_span
-from .layouts import Layout
+from .layouts import Layout, is_other_measure
 from .measures import in_one_unit
 from .movement_kinds import Movement, holds_movements, movement_of
+from .periods import Timeline
 from .signs import oriented
 
 _FACTS = (*PART_FACTS, "currency")
@@ -43,8 +45,33 @@ def _without_subtotals(
     suspects = key.where(rows, lambda cell: cell == "" or mentions_total(cell))
     if len(rows) < 3 or not suspects.any() or suspects.all():
         return rows
-    values = np.column_stack([numbers.plain(rows, column.index) for column in columns])
-    return leave_out(table, rows, is_subtotal(values, suspects), "total")
+    return leave_out(table, rows, is_subtotal(_plain(numbers, rows, columns), suspects), "total")
+
+
+def _plain(numbers: NumberReader, rows: np.ndarray, columns: list[Column]) -> np.ndarray:
+    return np.nan_to_num(np.column_stack([numbers.plain(rows, c.index) for c in columns]))
+
+
+def _without_groups(
+    table: Table, key: Column, rows: np.ndarray, columns: list[Column], numbers: NumberReader
+) -> np.ndarray:
+    """A pivot table heads each group with its sum, which shows in a total of half the rows' sum."""
+    totals = table.all_rows[key.where(table.all_rows, is_total)][-1:]
+    if not len(totals) or len(rows) < 2:
+        return rows
+    values = _plain(numbers, rows, columns)
+    total = np.array([numbers.value(table.grid.cells[c.codes(totals)[0]]) or 0 for c in columns])
+    if not (total.any() and np.allclose(values.sum(axis=0), 2 * total)):
+        return rows
+    is_group, left = np.zeros(len(rows), dtype=bool), np.zeros(len(columns))
+    for index, row in enumerate(values):
+        is_group[index] = np.allclose(left, 0) and row.any()
+        left = row if is_group[index] else left - row
+    if not np.allclose(left, 0):
+        table.grid.refuse(
+            "its rows add up to twice this total; remove the subtotals", int(totals[0])
+        )
+    return leave_out(table, rows, is_group, "total")
 
 
 def read_columns(layout: Layout) -> Figures:
@@ -93,7 +120,7 @@ def _row_roles(layout: Layout) -> tuple[Roles, dict[str, list[Column]]]:
     fits: Fits = dict.fromkeys(
         ("unit", "currency"), lambda column: column.contents.kind is Kind.TEXT
     )
-    found = candidates(table, ("part", "site", "unit", *_FACTS), others, fits)
+    found = candidates(table, ("part", "site", "unit", "year", *_FACTS), others, fits)
     if "part" in found:
         found["part"] = best_parts(found["part"])
     else:
@@ -117,20 +144,27 @@ def read_rows(layout: Layout) -> Figures:
     rows = data_rows(table, [roles["part"]])
     numbers = number_reader(table, rows, columns, facts)
     rows = _without_subtotals(table, roles["part"], rows, columns, numbers)
+    rows = _without_groups(table, roles["part"], rows, columns, numbers)
     if any(c.codes(rows).all() for c in table.usable if c not in layout.figures):
         fill_groups(table, roles["part"], rows, [*facts.get("description", ())])
     rows = wanted_rows(table, rows)
     parts, owners = part_names(table, rows, roles["part"])
     if len(parts) < len(rows):
         _check_one_measure(layout, roles, rows)
-    if len(parts) < len(rows) and "site" not in roles:
+    has_years = "year" in roles and not stamps[0].dated and stamps[0].grain == "month name"
+    roles = {role: column for role, column in roles.items() if role != "year" or has_years}
+    if len(parts) < len(rows) and not ("site" in roles or has_years):
         repeated = [parts[index] for index in np.flatnonzero(np.bincount(owners) > 1)]
         table.note(f"Parts on more than one row were summed: {listed(repeated)}.")
     factors, units = np.ones(len(rows)), ()
     if "unit" in roles:
         factors, units = in_one_unit(table, roles, rows, parts, owners)
-    timeline = timeline_of(table, stamps, regular=True)
-    _check_periods_differ(table, [layout.figures[column] for column in columns], timeline.index)
+    if has_years:
+        timeline, periods = _months_of_years(table, roles["year"], rows, stamps)
+    else:
+        timeline = timeline_of(table, stamps, regular=True)
+        periods = timeline.index[None, :]
+    _check_periods_differ(table, [layout.figures[column] for column in columns], periods[0])
     values = _issues(table, _read(numbers, rows, columns)) * factors[:, None]
     return Figures(
         rows,
@@ -138,7 +172,7 @@ def read_rows(layout: Layout) -> Figures:
         parts,
         owners[:, None],
         timeline,
-        timeline.index[None, :],
+        periods,
         values,
         columns,
         numbers,
@@ -162,6 +196,23 @@ def _periods_across(layout: Layout) -> tuple[list[Column], list[Stamp]]:
     return [columns[index] for index in kept], [stamps[index] for index in kept]
 
 
+def _months_of_years(
+    table: Table, column: Column, rows: np.ndarray, months: list[Stamp]
+) -> tuple[Timeline, np.ndarray]:
+    """The timeline, and each cell's period. A year that starts in July runs on into the next."""
+    table.refuse_first(
+        rows, (~column.where(rows, is_year), f"has no year under {quoted(column.name)}")
+    )
+    years, places = column.values(rows)
+    days = [
+        dt.date((whole_number(year) or 0) + (month.ordinal < months[0].ordinal), month.ordinal, 1)
+        for year in years
+        for month in months
+    ]
+    timeline = timeline_of(table, [Stamp(day.toordinal(), "month") for day in days], regular=True)
+    return timeline, timeline.index.reshape(len(years), -1)[places]
+
+
 def _check_periods_differ(table: Table, labels: list[Any], periods: np.ndarray) -> None:
     seen: set[tuple[Any, int]] = set()
     for label, period in zip(labels, periods.tolist(), strict=True):
@@ -179,7 +230,7 @@ def _check_no_period_is_skipped(layout: Layout, known: set[Column]) -> None:
         if min(places) < column.index < max(places) and column not in layout.figures:
             header = column.header
             is_sum = any(map(is_total, header.layers)) or whole_number(header.label) is not None
-            is_measure = header.topics & {"money", "not_used"} and len(header.layers) > 1
+            is_measure = is_other_measure(header) or is_date(header.label)
             if (
                 not (column in known or is_sum or is_measure)
                 and column.contents.kind is Kind.NUMBER
@@ -197,12 +248,16 @@ def _check_one_measure(layout: Layout, roles: Roles, rows: np.ndarray) -> None:
         says_measure = len(values) < 10 and any(map(_is_not_usage, values))
         is_filled = (column.codes(rows) != BLANK).all() and column.contents.kind is Kind.TEXT
         if (says_kind or says_measure) and is_filled and varies_within_parts(column, roles, rows):
-            issues = [value for value in values if movement_of(value) is Movement.ISSUE]
+            issues = [
+                v
+                for v in values
+                if movement_of(v) is Movement.ISSUE or header_topics(v) == {"quantity"}
+            ]
             if len(issues) < len(values) and not is_filtered(table, column):
                 ask_which_rows(table, column, rows, "Only consumption is demand", issues)
 
 
 def _is_not_usage(value: str) -> bool:
-    return bool(
-        header_ranks(value).keys() & {"received", "on_hand", "amount"}
-    ) or "not_used" in header_topics(value)
+    return bool(header_ranks(value).keys() & {"received", "on_hand", "amount"}) or bool(
+        header_topics(value) & {"not_used", "money"}
+    )

@@ -11,7 +11,8 @@ from typing import Any
 from ...units import UNITS, unit_named
 
 _WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
-_SHORTEST_IN_COMPOUND = 5
+# Of a compound: its last part, what stands before that ("account" is no "count"), and a first part.
+_SHORTEST_IN_COMPOUND, _SHORTEST_PREFIX, _SHORTEST_START = 5, 4, 7
 _LONGEST_ABBREVIATION = 3
 
 
@@ -69,10 +70,16 @@ def _classes(section: str) -> dict[str, frozenset[str]]:
 
 @functools.lru_cache(maxsize=10_000)
 def _classes_of_word(section: str, word: str) -> frozenset[str]:
-    """A compound such as Entnahmemenge is what its last part is."""
+    """A header such as Entnahmemenge is what its last part is; a value also what its first is."""
     known = _classes(section)
-    endings = (word[start:] for start in range(max(1, len(word) - _SHORTEST_IN_COMPOUND + 1)))
-    return next((known[ending] for ending in endings if ending in known), frozenset())
+    starts = [0, *range(_SHORTEST_PREFIX, len(word) - _SHORTEST_IN_COMPOUND + 1)]
+    endings = (word[start:] for start in starts)
+    found = next((known[ending] for ending in endings if ending in known), frozenset())
+    if section == "values" and word not in known:
+        found = found.union(
+            *(known.get(word[:end], ()) for end in range(_SHORTEST_START, len(word) - 3))
+        )
+    return found
 
 
 def header_topics(text: str) -> set[str]:
@@ -93,8 +100,8 @@ def value_classes(text: str, among: Iterable[str]) -> list[str]:
     among = list(among)
     if whole := whole_value(text, among):
         return [whole]
-    parts = words(text).split()
-    # "in" is a receipt in "Stock in", but not in "Used in production".
+    # Alone these two are a receipt and an issue, but not in "Used in production" or "Loan out".
+    parts = [word for word in words(text).split() if word not in ("in", "out")]
     for shortest in (_LONGEST_ABBREVIATION + 1, 1):
         found = {
             name

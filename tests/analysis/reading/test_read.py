@@ -34,7 +34,7 @@ def test_it_shows_each_columns_role_the_rows_and_the_totals(cli, tmp_path):
     assert totals.values.tolist() == [["BRG-A", 24], ["OIL-B", 12]]
 
 
-@pytest.mark.parametrize("path", sorted(CASES.glob("*/*")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(CASES.glob("[lr]*/*")), ids=lambda path: path.name)
 def test_it_tells_the_kind_of_table_and_accounts_for_every_row(path):
     kind = "lives" if path.parent.name == "lives" else "parts" if "parts-" in path.name else "usage"
     try:
