@@ -19,6 +19,15 @@ _TYPED = {
     "sheet": "",
     "period": "1 week",
     "columns": "part=Material",
+    "where": "Plant=1000",
+    "ignore": "Status",
+    "since": "2022-01-01",
+    "until": "2024-12-31",
+    "units": "BOX=50",
+    "currency": "USD",
+    "parts_sheet": "",
+    "parts_columns": "unit_cost=Price",
+    "lead_time_unit": "days",
     "lead_time": "30 days",
     "review": "1 month",
     "encoding": "cp1250",
@@ -28,7 +37,8 @@ _PICKED = {
     "decimal": ("point", "comma"),
     "blanks": ("zero", "missing"),
     "layout": ("list", "columns", "rows"),
-    "issues": ("positive", "negative"),
+    "issues": ("positive", "negative", "positive-only", "negative-only"),
+    "count_rows": ("yes",),
 }
 _ROWS_SHOWN = 12
 

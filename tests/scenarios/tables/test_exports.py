@@ -340,7 +340,9 @@ def test_an_error_or_a_formula_without_a_value_is_unknown(name):
 
 def test_merged_cells_far_formats_and_padded_numbers(tmp_path):
     merged = CASES / "reading/merged-cells.xlsx"
-    as_text = saved(pd.read_excel(merged).to_csv(index=False), "as it is", tmp_path)
+    as_text = saved(
+        pd.read_excel(merged, engine="calamine").to_csv(index=False), "as it is", tmp_path
+    )
     assert totals(merged) == totals(as_text) == {"P0": 40, "P1": 40, "P2": 40}
     assert sum(totals(CASES / "reading/format-in-last-cell.xlsx").values()) == 432
     assert sparesim.read_history(CASES / "reading/zero-padded.xlsx").parts[:2] == (
@@ -428,7 +430,9 @@ def test_a_plan_from_real_sap_files_can_be_run(cli, tmp_path):
     usage, stock = (shared_file(f"exports/supplies-mb{n}.xlsx") for n in (51, 52))
     assert cli("plan", usage, "--parts", stock, "--lead-time", "30 days", "--out", "out").code == 0
     sums = (
-        pd.read_excel(stock).groupby("Material")[["Valor libre util.", "Libre utilización"]].sum()
+        pd.read_excel(stock, engine="calamine")
+        .groupby("Material")[["Valor libre util.", "Libre utilización"]]
+        .sum()
     )
     prices = pd.read_csv(tmp_path / "out/plan.csv").set_index("part")["unit_cost"].sort_index()
     assert prices.tolist() == pytest.approx((sums.iloc[:, 0] / sums.iloc[:, 1]).tolist())
