@@ -12,23 +12,21 @@ from .scenarios.errors import InputError
 from .scenarios.version import VERSION
 
 if TYPE_CHECKING:
-    from .analysis.comparison import run
-    from .analysis.forecasts.forecasting import compare_forecasts, forecast
+    from .analysis.comparing.run import run
+    from .analysis.comparing.run_result import Result
+    from .analysis.comparing.sweep import sweep
+    from .analysis.comparing.sweep_result import Sweep
+    from .analysis.forecasting.forecast import compare_forecasts, forecast
     from .analysis.modelling.fit import fit
+    from .analysis.optimising.curve import network_backorders, spares_curve
     from .analysis.optimising.optimize import optimize
     from .analysis.papers.paper import paper
-    from .analysis.period_ledger import period_ledger, robust_regression
+    from .analysis.papers.period_ledger import period_ledger, robust_regression
+    from .analysis.papers.risk import risk_table
     from .analysis.planning.backtest import backtest
     from .analysis.planning.plan import plan
     from .analysis.reading.histories import read_history
     from .analysis.reading.read import read
-    from .analysis.result import Result
-    from .analysis.risk import risk_table
-    from .analysis.spares_curve import network_backorders, spares_curve
-    from .analysis.sweep import Sweep, sweep
-    from .policies.big_bang import big_bang_big_crunch
-    from .policies.custom import Policy, View
-    from .policies.demand import expected_removals, lead_time_demand
     from .policies.exact.single_store import (
         eoq,
         newsvendor,
@@ -37,11 +35,14 @@ if TYPE_CHECKING:
         optimal_reorder_point,
     )
     from .policies.forecasting.custom import Forecaster
+    from .policies.forecasting.lead_time_demand import expected_removals, lead_time_demand
     from .policies.forecasting.regression import fit_glm
-    from .policies.reliability import real_rate, static_availability, wear_usage
+    from .policies.lives.reliability import real_rate, static_availability, wear_usage
+    from .policies.numerics.big_bang import big_bang_big_crunch
+    from .policies.rules.custom import Policy, View
     from .scenarios.fields import Duration, Rate, Share
-    from .simulator.loading import load
-    from .simulator.scenario import Scenario
+    from .simulator.loading.load import load
+    from .simulator.loading.scenario import Scenario
 
 __version__ = VERSION
 __all__ = [
@@ -88,23 +89,21 @@ __all__ = [
 
 # Imported on first use, so that the command line starts without NumPy and pandas.
 _HOMES = {
-    "analysis.comparison": ["run"],
+    "analysis.comparing.run": ["run"],
+    "analysis.comparing.run_result": ["Result"],
+    "analysis.comparing.sweep": ["sweep"],
+    "analysis.comparing.sweep_result": ["Sweep"],
+    "analysis.forecasting.forecast": ["compare_forecasts", "forecast"],
     "analysis.modelling.fit": ["fit"],
-    "analysis.forecasts.forecasting": ["compare_forecasts", "forecast"],
-    "analysis.reading.histories": ["read_history"],
+    "analysis.optimising.curve": ["network_backorders", "spares_curve"],
     "analysis.optimising.optimize": ["optimize"],
     "analysis.papers.paper": ["paper"],
-    "analysis.period_ledger": ["period_ledger", "robust_regression"],
+    "analysis.papers.period_ledger": ["period_ledger", "robust_regression"],
+    "analysis.papers.risk": ["risk_table"],
     "analysis.planning.backtest": ["backtest"],
     "analysis.planning.plan": ["plan"],
+    "analysis.reading.histories": ["read_history"],
     "analysis.reading.read": ["read"],
-    "analysis.result": ["Result"],
-    "analysis.risk": ["risk_table"],
-    "analysis.spares_curve": ["network_backorders", "spares_curve"],
-    "analysis.sweep": ["Sweep", "sweep"],
-    "policies.big_bang": ["big_bang_big_crunch"],
-    "policies.custom": ["Policy", "View"],
-    "policies.demand": ["expected_removals", "lead_time_demand"],
     "policies.exact.single_store": [
         "eoq",
         "newsvendor",
@@ -113,11 +112,14 @@ _HOMES = {
         "optimal_reorder_point",
     ],
     "policies.forecasting.custom": ["Forecaster"],
+    "policies.forecasting.lead_time_demand": ["expected_removals", "lead_time_demand"],
     "policies.forecasting.regression": ["fit_glm"],
-    "policies.reliability": ["real_rate", "static_availability", "wear_usage"],
+    "policies.lives.reliability": ["real_rate", "static_availability", "wear_usage"],
+    "policies.numerics.big_bang": ["big_bang_big_crunch"],
+    "policies.rules.custom": ["Policy", "View"],
     "scenarios.fields": ["Duration", "Rate", "Share"],
-    "simulator.loading": ["load"],
-    "simulator.scenario": ["Scenario"],
+    "simulator.loading.load": ["load"],
+    "simulator.loading.scenario": ["Scenario"],
 }
 
 

@@ -1,6 +1,43 @@
-"""Figures as people read them."""
+"""EstimateTable as people read them."""
 
 import math
+
+LABELS = {
+    "total_cost": "Cost a year",
+    "holding_cost": "Holding",
+    "order_cost": "Ordering",
+    "penalty_cost": "Shortage",
+    "downtime_cost": "Downtime",
+    "repair_cost": "Repair",
+    "expedite_cost": "Expediting",
+    "transport_cost": "Transport",
+    "purchase_cost": "Purchases",
+    "demand": "Demand a year",
+    "stockouts": "Stockouts a year",
+    "orders": "Orders a year",
+    "fill_rate": "Fill rate",
+    "line_fill_rate": "Line fill rate",
+    "on_hand": "On hand",
+    "backorders": "Backorders",
+    "stock_value": "Stock value",
+    "wait": "Wait (days)",
+    "availability": "Availability",
+    "output": "Output",
+    "shutdowns": "Shutdowns a year",
+    "downtime": "Days down a year",
+    "downtime_waiting": "Waiting for parts",
+    "downtime_replacing": "Replacing",
+    "downtime_planned": "Planned work",
+    "turnaround": "Turnaround (days)",
+    "turnaround_return": "Return",
+    "turnaround_sub_parts": "Waiting for sub-parts",
+    "turnaround_queue": "Queue",
+    "turnaround_bench": "On the bench",
+    "shop_utilisation": "Utilisation",
+    "shop_queue": "Units queueing",
+    "stockout_year_chance": "Years with a stockout",
+    "year_cost_p95": "Cost of a bad year",
+}
 
 
 def number(value: float, like: float | None = None) -> str:

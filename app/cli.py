@@ -11,8 +11,9 @@ import typer
 
 from ..scenarios.errors import InputError, WorkerError
 from ..scenarios.version import VERSION
-from . import history_commands, paper_commands, planning_commands, scenario_commands
-from .terminal import WarningPrinter, say
+from .commands import papers, planning, scenarios, tables
+from .commands.options import with_groups_expanded
+from .commands.terminal import WarningPrinter, say
 
 app = typer.Typer(
     add_completion=False,
@@ -22,25 +23,25 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    scenario_commands.run,
-    scenario_commands.sweep,
-    planning_commands.optimize,
-    planning_commands.curve,
-    planning_commands.plan,
-    planning_commands.backtest,
-    history_commands.read,
-    history_commands.forecast,
-    history_commands.fit,
-    paper_commands.paper,
-    paper_commands.risk_table,
-    paper_commands.ledger,
-    scenario_commands.lab,
-    scenario_commands.check,
-    scenario_commands.examples,
-    scenario_commands.new,
-    scenario_commands.schema,
+    scenarios.run,
+    scenarios.sweep,
+    planning.optimize,
+    planning.curve,
+    planning.plan,
+    planning.backtest,
+    tables.read,
+    tables.forecast,
+    tables.fit,
+    papers.paper,
+    papers.risk_table,
+    papers.ledger,
+    scenarios.lab,
+    scenarios.check,
+    scenarios.examples,
+    scenarios.new,
+    scenarios.schema,
 ):
-    app.command()(command)
+    app.command()(with_groups_expanded(command))
 
 
 def _print_version(is_asked: bool) -> None:

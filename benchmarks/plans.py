@@ -33,7 +33,7 @@ def main(data: Path) -> None:
             "records"
         ):
             show(
-                f"achieved {measure} for a promise of {row['target']:.0%}",
+                f"achieved {measure} for a prediction of {row['target']:.0%}",
                 row[measure],
                 round(row["target"] - 0.02, 2),
                 round(row["target"] + 0.02, 2),

@@ -9,7 +9,7 @@ from typing import Any
 from measure import in_fresh_process, seconds, show
 
 import sparesim
-from sparesim.scenarios.document import example_names
+from sparesim.scenarios.files.document import example_names
 
 
 def network(

@@ -8,11 +8,11 @@ SLACK = 1e-7
 
 
 class Levels(NamedTuple):
-    """At or below `reorder_point`, order `lot`s until above it, or else up to `highest`."""
+    """At or below `reorder_point`, order multiples of `order_quantity`, or up to `highest`."""
 
     reorder_point: float
     highest: float
-    lot: float = 0.0
+    order_quantity: float = 0.0
 
 
 def base_stock_levels(level: float) -> Levels:
@@ -20,15 +20,19 @@ def base_stock_levels(level: float) -> Levels:
     return Levels(level - 10 * SLACK, level)
 
 
-def lot_levels(reorder_point: float, lot: float) -> Levels:
-    return Levels(reorder_point, reorder_point + lot, lot)
+def fixed_quantity_levels(reorder_point: float, order_quantity: float) -> Levels:
+    return Levels(reorder_point, reorder_point + order_quantity, order_quantity)
 
 
-def order_quantity(position: float, reorder_point: float, highest: float, lot: float) -> float:
+def units_to_order(
+    position: float, reorder_point: float, highest: float, order_quantity: float
+) -> float:
     if position > reorder_point + SLACK:
         return 0.0
-    if lot:
-        return lot * (math.floor((reorder_point - position + SLACK) / lot) + 1)
+    if order_quantity:
+        return order_quantity * (
+            math.floor((reorder_point - position + SLACK) / order_quantity) + 1
+        )
     return float(max(0, math.ceil(highest - position - SLACK)))
 
 

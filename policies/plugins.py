@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios.errors import InputError, Problem, quoted
-from ..scenarios.text import read_bytes
+from ..scenarios.files.text import read_bytes
 
 # A plugin's kind, with the method that marks it and its group of entry points.
 KINDS = {

@@ -17,7 +17,7 @@ from pydantic_core import PydanticCustomError
 
 from . import units
 from .errors import closest, quoted, unknown
-from .yaml_text import KeyPath
+from .files.yaml_text import KeyPath
 
 Fault = tuple[KeyPath, str]
 _NAME_KEYS = {"part", "site", "shop", "supplier", "name", "series"}

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..policies.forecast_led import ForecastLed, ForecastPlan
-from ..policies.rule import Control
-from ..scenarios.flows import Flow
+from ..policies.rules.forecast_led import ForecastLed, ForecastPlan
+from ..policies.rules.rule import Control
 from ..scenarios.units import YEAR
-from ..scenarios.world import Key, World
+from ..scenarios.world.flows import Flow
+from ..scenarios.world.world import Key, World
 from .clock import ticks
 from .tallies import TIME_BINS, Entry
 

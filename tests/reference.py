@@ -105,8 +105,8 @@ def periodic(mean, low, high, lead_time=0, **settings):
     )
 
 
-def continuous(rate, lead_time, holding, backorder, order, point, lot, **settings):
-    policy = {"type": "reorder_point", "reorder_point": point, "quantity": lot}
+def continuous(rate, lead_time, holding, backorder, order, point, order_quantity, **settings):
+    policy = {"type": "reorder_point", "reorder_point": point, "quantity": order_quantity}
     costs = {"order": order, "holding": holding, "backorder": backorder}
     return _one(
         {"lead_time": lead_time, "demand": {"rate": rate}},

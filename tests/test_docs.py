@@ -15,13 +15,14 @@ from distributed import LocalCluster
 
 import sparesim
 from helpers import ROOT
-from sparesim.analysis.metrics import METRICS
+from sparesim.analysis.accounting.metrics import METRICS
 from sparesim.analysis.teaching.lessons import lesson_files, read_lesson
 from sparesim.app.cli import app
 from sparesim.policies.forecasting.registry import METHODS
-from sparesim.policies.registry import RULES
-from sparesim.scenarios import equipment, parts, schema
+from sparesim.policies.rules.registry import RULES
 from sparesim.scenarios.fields import Model
+from sparesim.scenarios.schema import equipment, parts
+from sparesim.scenarios.schema import settings as schema
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(.*?)^```(\w+)\n(.*?)^```", re.S | re.M)

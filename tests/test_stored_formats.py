@@ -8,7 +8,7 @@ import pytest
 
 import sparesim
 from helpers import ROOT, refusal
-from sparesim.simulator.runner import Work
+from sparesim.simulator.running.chunks import Work
 
 STORED = ROOT / "tests/data/format-1"
 KEYS = ["policy", "part", "site", "equipment", "metric"]

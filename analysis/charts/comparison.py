@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..statistics import Estimate
+from ..accounting.statistics import Estimate
 from ..wording import number
 from .style import INK, canvas, colour, label, legend, marker, percentages, plain_numbers
 

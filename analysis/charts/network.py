@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from matplotlib.figure import Figure
 
 from ...scenarios.errors import listed
-from ...scenarios.schema import Site
+from ...scenarios.schema.settings import Site
 from ...scenarios.units import spell_duration
-from ...scenarios.world import World
+from ...scenarios.world.world import World
 from .style import COLOURS, INK, canvas, label
 
 

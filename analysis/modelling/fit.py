@@ -12,7 +12,7 @@ from ...scenarios.tables.lives.reader import read_lives
 from ...scenarios.tables.lives.records import Lives
 from ...scenarios.tables.options import LifeOptions, validated
 from ...scenarios.tables.saved_reading import with_saved_reading
-from .fits import Fits, PartFits
+from .fit_result import Fits, PartFits
 
 _FEW_FAILURES = 10
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ...policies.custom import CustomRule
-from ...policies.fixed_rules import BaseStock, Budget, MinMax, ReorderPoint
-from ...policies.forecast_led import ForecastLed, ServiceTargets
-from ...policies.levels import SLACK, Levels, base_stock_levels, lot_levels
+from ...policies.levels import SLACK, Levels, base_stock_levels, fixed_quantity_levels
 from ...policies.parameters import parameters_of
-from ...policies.rule import Control, Rule
+from ...policies.rules.custom import CustomRule
+from ...policies.rules.fixed_rules import BaseStock, Budget, MinMax, ReorderPoint
+from ...policies.rules.forecast_led import ForecastLed, ServiceTargets
+from ...policies.rules.rule import Control, Rule
 from ...scenarios.fields import Duration, Rate, Share
-from ...scenarios.world import Point
+from ...scenarios.world.world import Point
 
 Setting = tuple[int, ...]
 _AMPLE = 10**7
@@ -60,7 +60,7 @@ class LevelDial(Dial):
     def __init__(self, point: Point, control: Control, kind: str, may_run_short: bool) -> None:
         super().__init__(point, control)
         assert control.levels is not None
-        self._kind, self._lot = kind, control.levels.lot
+        self._kind, self._order_quantity = kind, control.levels.order_quantity
         self._least = -_AMPLE if may_run_short and kind != "base_stock" else 0
         self.start = self.nearest(control.levels)
 
@@ -95,8 +95,8 @@ class LevelDial(Dial):
         levels = {
             "base_stock": base_stock_levels(highest),
             "min_max": Levels(lowest - 1, highest),
-            "reorder_point": lot_levels(lowest - 1, highest - lowest + 1),
-            "budget": lot_levels(lowest - 1, self._lot),
+            "reorder_point": fixed_quantity_levels(lowest - 1, highest - lowest + 1),
+            "budget": fixed_quantity_levels(lowest - 1, self._order_quantity),
         }
         return replace(self._control, levels=levels[self._kind])
 
@@ -118,10 +118,8 @@ class TargetDial(Dial):
         self, point: Point, control: Control, led: ForecastLed, targets: ServiceTargets
     ) -> None:
         super().__init__(point, control)
-        self._plan, self._targets = (
-            led.plan.select(np.array([led.row])),
-            targets.select(np.array([led.row])),
-        )
+        self._plan = led.plan.select(np.array([led.row]))
+        self._targets = targets.select(np.array([led.row]))
         self.start = (round(4 * float(special.logit(targets.target))),)
 
     def allows(self, setting: Setting) -> bool:
@@ -203,10 +201,10 @@ def dial_for(point: Point, control: Control, rule: Rule | CustomRule | None) -> 
         ReorderPoint: "reorder_point",
         Budget: "budget",
     }
-    lot = control.levels.lot if control.levels else 0
+    order_quantity = control.levels.order_quantity if control.levels else 0
     implied = (
         "reorder_point"
-        if lot
+        if order_quantity
         else "min_max"
         if point.costs.order and point.supplier is None and not point.repairable
         else "base_stock"

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...policies.levels import SLACK, as_sold
-from ...scenarios.flows import restored
-from ...scenarios.world import Key
-from ...simulator.batches import batch_of
+from ...scenarios.world.flows import restored
+from ...scenarios.world.world import Key
 from ...simulator.case import Case, Span
-from ...simulator.runner import Chunk, Digest, Work, chunks_of
+from ...simulator.running.batches import batch_of
+from ...simulator.running.chunks import Chunk, ChunkSums, Work, chunks_of
+from ...simulator.running.workers import Workers
 from ...simulator.tallies import Tallies, Tally
-from ...simulator.workers import Workers
-from ..costs import TOTAL, price_list
+from ..accounting.costs import TOTAL, price_list
 from .dials import Dial, Setting
 
 Candidate = tuple[Setting, ...]
@@ -53,7 +53,7 @@ class _Measurer:
         for name, tallies in _TALLIES.items():
             self._weights[:, tallies, MEASURES.index(name)] = 1
 
-    def __call__(self, tallies: Tallies) -> Digest:
+    def __call__(self, tallies: Tallies) -> ChunkSums:
         totals = tallies.counts.sum(axis=(0, 3))
         return {"sums": np.tensordot(totals, self._weights[:, : totals.shape[-1]])}
 
@@ -66,12 +66,10 @@ class Group:
         is_compiled: bool,
         replications: int,
     ) -> None:
-        self.case, self.dials, self.is_compiled, self.replications = (
-            case,
-            dials,
-            is_compiled,
-            replications,
-        )
+        self.case = case
+        self.dials = dials
+        self.is_compiled = is_compiled
+        self.replications = replications
         self.tried: dict[Candidate, np.ndarray] = {}
         self._measurer = _Measurer(case)
 
@@ -175,8 +173,8 @@ def measure(wanted: dict[Group, list[Candidate]], span: Span, seed: int, workers
         for chunk in chunks_of([works[index]], 0, group.replications)
     ]
     sums = [np.zeros((len(fresh[group]), len(MEASURES))) for group in groups]
-    for chunk, digest in zip(chunks, workers.run(works, chunks), strict=True):
-        sums[chunk.batch] += digest["sums"]
+    for chunk, chunk_sums in zip(chunks, workers.run(works, chunks), strict=True):
+        sums[chunk.batch] += chunk_sums["sums"]
     for group, work, totals in zip(groups, works, sums, strict=True):
         for candidate, case, values in zip(
             fresh[group], work.batch.cases, totals / group.replications, strict=True

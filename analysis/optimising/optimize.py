@@ -8,16 +8,20 @@ from typing import Any
 import pandas as pd
 
 from ...scenarios import units
-from ...scenarios.document import mapping_at, plain
-from ...scenarios.errors import InputError, Problem, announce
-from ...scenarios.world import Key
-from ...simulator.loading import build
-from ...simulator.scenario import Scenario
-from ...simulator.workers import Workers
-from ...simulator.workload import check_workload
-from ..cautions import has_shortage_cost
-from ..comparison import Comparison, Progress, prepared
-from .outcome import Tuned
+from ...scenarios.errors import InputError, Problem, announce, listed
+from ...scenarios.files.document import mapping_at, plain
+from ...scenarios.world.world import Key
+from ...simulator.loading.load import build
+from ...simulator.loading.scenario import Scenario
+from ...simulator.loading.warmup import outlasting_stock
+from ...simulator.loading.workload import check_workload
+from ...simulator.running.workers import Workers
+from ..comparing.run import Comparison, Progress, prepared
+from ..comparing.run_result import Result
+from ..comparing.run_warnings import has_shortage_cost
+from ..output.scenario_files import inputs_of
+from ..wording import LABELS
+from .optimize_result import Tuned
 from .tuning import Goal, Tuner
 from .values import optimize_values
 
@@ -80,11 +84,9 @@ def optimize(
     `replications` sets the effort of the search as well as of the final measurement.
     """
     original = prepared(scenario, replications, seed)
-    case, goal = (
-        original.case(policy),
-        _goal(
-            budget, fill_rate=fill_rate, line_fill_rate=line_fill_rate, availability=availability
-        ),
+    case = original.case(policy)
+    goal = _goal(
+        budget, fill_rate=fill_rate, line_fill_rate=line_fill_rate, availability=availability
     )
     check_workload(original, no_event_limit)
     policies = original.document.tree["policies"]
@@ -116,10 +118,8 @@ def optimize(
                 scheduler=scheduler,
                 no_event_limit=no_event_limit,
             )
-            tree, rows = (
-                {**stated, "set": {**mapping_at(stated, "set"), **values}},
-                [("", "", *pair) for pair in values.items()],
-            )
+            tree = {**stated, "set": {**mapping_at(stated, "set"), **values}}
+            rows = [("", "", *pair) for pair in values.items()]
         else:
             tuner = Tuner(search, case, engine, replications, workers, searching)
             found = tuner.tune(goal)
@@ -150,12 +150,32 @@ def optimize(
         result = Comparison(pair, workers, engine, True).run(
             progress=progress and (lambda share: progress(0.9 + 0.1 * share))
         )
-    outcome = Tuned(
-        pd.DataFrame(rows, columns=["part", "site", "parameter", "value"], dtype=object),
-        original,
-        tuned,
-        result,
-        goal,
-    )
-    announce(outcome.warnings)
-    return outcome
+    table = pd.DataFrame(rows, columns=["part", "site", "parameter", "value"], dtype=object)
+    warnings = _warnings(original, tuned, case.policy, result, goal)
+    announce(warnings)
+    return Tuned(table, original, tuned, result, goal, warnings, inputs_of(original))
+
+
+def _warnings(
+    original: Scenario, tuned: Scenario, policy: str, result: Result, goal: Goal
+) -> list[str]:
+    warnings = [
+        warning for warning in result.warnings if not (goal.share and "costs nothing" in warning)
+    ]
+    if lasting := outlasting_stock(tuned.case(policy), tuned.span.warmup):
+        warnings.append(
+            f"The opening stock of {listed(lasting)} outlasts the warm-up. It is free, so the"
+            " cost is understated and large orders are favoured. Set 'warmup: auto'."
+        )
+    if not original.is_random:
+        warnings.append(
+            "Nothing here is random, so the policy is measured on the very history that"
+            " it was tuned to. Expect less of it."
+        )
+    if goal.share and (found := result.estimate(policy, goal.share)).mean < goal.target:
+        advice = "that is within the noise" if found.high >= goal.target else "raise --replications"
+        warnings.append(
+            f"On fresh random numbers the {LABELS[goal.share].lower()} is"
+            f" {found.mean:.3%}, below the target; {advice}."
+        )
+    return warnings

@@ -7,12 +7,12 @@ from typing import Any
 
 from ruamel.yaml import YAML, events
 
-from ...scenarios import document as documents
-from ...scenarios import yaml_text
 from ...scenarios.errors import InputError
-from ...simulator.loading import apply_changes
-from ...simulator.scenario import Scenario
-from ..saving import resolved_scenario
+from ...scenarios.files import document as documents
+from ...scenarios.files import yaml_text
+from ...simulator.loading.load import apply_changes
+from ...simulator.loading.scenario import Scenario
+from ..output.scenario_files import resolved_scenario
 
 
 def _policy_key(text: str, policy: str) -> tuple[Any, bool] | None:
@@ -42,10 +42,8 @@ def _spliced(text: str, policy: str, before: str, tuned: dict[str, Any]) -> str:
         return text
     (key, in_braces), renamed = found, yaml_text.dump([before]).removeprefix("- ").strip()
     if in_braces:
-        added, renamed = (
-            json.dumps({policy: tuned}, ensure_ascii=False)[1:-1] + ", ",
-            json.dumps(before, ensure_ascii=False),
-        )
+        added = json.dumps({policy: tuned}, ensure_ascii=False)[1:-1] + ", "
+        renamed = json.dumps(before, ensure_ascii=False)
     else:
         added = yaml_text.dump({policy: tuned}).replace("\n", "\n" + " " * key.start_mark.column)
     return text[: key.start_mark.index] + added + renamed + text[key.end_mark.index :]

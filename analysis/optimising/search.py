@@ -179,11 +179,9 @@ class Constrained:
                 options[order, 0] < np.append(np.inf, np.minimum.accumulate(options[order, 0])[:-1])
             ]
             if len(kept) > 300:  # those that can still be made good, and the best that already are
-                promise = options[kept] @ [1, price] + price * 0.1 * np.abs(
-                    options[kept, 1] - slack
-                )
+                merit = options[kept] @ [1, price] + price * 0.1 * np.abs(options[kept, 1] - slack)
                 kept = np.union1d(
-                    kept[np.argsort(promise)[:300]], kept[options[kept, 1] <= slack][-1:]
+                    kept[np.argsort(merit)[:300]], kept[options[kept, 1] <= slack][-1:]
                 )
             sums = options[kept]
             trail.append((kept, candidates))

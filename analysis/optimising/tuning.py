@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ...policies.assignment import PolicyReader
 from ...policies.exact.single_store import Prices
-from ...policies.min_cost import cheapest_levels
-from ...policies.protection import daily_holding_cost
+from ...policies.rules.assignment import PolicyReader
+from ...policies.rules.min_cost import cheapest_levels
+from ...policies.rules.resupply import daily_holding_cost
 from ...scenarios.errors import InputError
-from ...scenarios.validation import context_for
-from ...scenarios.world import Key
-from ...simulator import engines
-from ...simulator.batches import batches_of, interacting_groups
+from ...scenarios.schema.validation import context_for
+from ...scenarios.world.world import Key
 from ...simulator.case import Case, Span
 from ...simulator.kernel.eligibility import obstacles
-from ...simulator.scenario import Scenario
-from ...simulator.warmup import time_to_settle
-from ...simulator.workers import Workers
-from ..comparison import Progress
+from ...simulator.loading.scenario import Scenario
+from ...simulator.loading.warmup import time_to_settle
+from ...simulator.running import engines
+from ...simulator.running.batches import batches_of, interacting_groups
+from ...simulator.running.workers import Workers
+from ..comparing.run import Progress
 from ..wording import number, percent
 from .dials import dial_for
 from .groups import MEASURES, Candidate, Group, measure, weighing
@@ -57,12 +57,10 @@ class Tuner:
         workers: Workers,
         progress: Progress | None,
     ) -> None:
-        self._scenario, self._case, self._workers, self._progress = (
-            scenario,
-            case,
-            workers,
-            progress,
-        )
+        self._scenario = scenario
+        self._case = case
+        self._workers = workers
+        self._progress = progress
         self._span, self._rounds = scenario.span, 0
         self._seed = scenario.settings.seed
         tree = scenario.document.tree
@@ -76,10 +74,8 @@ class Tuner:
             )  # raises with the reason
         self.groups = []
         for group, batch in zip(parts, batches_of([case], parts, self._span), strict=True):
-            own, is_compiled = (
-                batch.cases[0],
-                engine != "simpy" and len(group) == 1 and group[0] not in blocked,
-            )
+            own = batch.cases[0]
+            is_compiled = engine != "simpy" and len(group) == 1 and group[0] not in blocked
             is_compiled &= not own.world.equipment and not own.world.shops
             dials = [
                 dial_for(point, own.controls[key], self.reader.rule_for(point))

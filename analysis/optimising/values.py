@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...policies.big_bang import minimise_many
+from ...policies.numerics.big_bang import minimise_many
 from ...scenarios import units
-from ...scenarios.document import mapping_at
 from ...scenarios.errors import InputError, Problem, silenced
-from ...simulator.loading import load
-from ...simulator.scenario import Scenario
-from ..comparison import Progress, run
+from ...scenarios.files.document import mapping_at
+from ...simulator.loading.load import load
+from ...simulator.loading.scenario import Scenario
+from ..comparing.run import Progress, run
 
 
 def _ends(path: str, bounds: tuple[Any, Any]) -> tuple[float, float, Callable[[float], str]]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..comparison import run
+from ..comparing.run import run
 
 YEARS = 16
 PLANTS = 6

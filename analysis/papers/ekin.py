@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...policies.demand import expected_removals, lead_time_demand
 from ...policies.forecasting.classes import ADI_CUT, CV2_CUT
-from ...scenarios.document import EXAMPLES
+from ...policies.forecasting.lead_time_demand import expected_removals, lead_time_demand
+from ...scenarios.files.document import EXAMPLES
 from ...scenarios.tables.usage.history import History
-from ...simulator.loading import load
+from ...simulator.loading.load import load
 from ..charts.curves import curves
-from ..comparison import run
-from ..forecasts.forecasting import forecast
+from ..comparing.run import run
+from ..forecasting.forecast import forecast
+from ..output.page import Chart
 from ..reading.histories import read_history
-from ..report.page import Chart
-from .workbook import Workbook
+from .recomputation import Recomputation
 
 _FILE = EXAMPLES / "data" / "aircraft_weekly_demand.csv"
 _FAMILIES = {"poisson": "poisson", "nb": "negative_binomial", "pa": "polya_aeppli"}
@@ -30,7 +30,7 @@ _PARAMETERS = {
 _CORRECTED = "Corrected spares"
 
 
-def work(book: Workbook) -> None:
+def work(book: Recomputation) -> None:
     history = read_history(_FILE)
     parts, weeks = history.parts, np.array(book.inputs["tat_days"]) / 7
     book.enter("column_sums", "Data", "sum", parts, history.demand.sum(axis=1))
@@ -89,7 +89,7 @@ def work(book: Workbook) -> None:
     book.simulated = "The paper's spares on the real removals. Prices are illustrative."
 
 
-def _forecasts(book: Workbook, history: History) -> np.ndarray:
+def _forecasts(book: Recomputation, history: History) -> np.ndarray:
     """Table 2, with the paper's fitted parameters and with our own.
 
     Returns the best fitted values.
@@ -104,10 +104,8 @@ def _forecasts(book: Workbook, history: History) -> np.ndarray:
             }
             fits.append(forecast(pd.Series(series), method={"method": method, **given}))
         table = pd.concat([fit.table for fit in fits])
-        fitted[method], errors[method] = (
-            np.vstack([fit.fitted() for fit in fits]),
-            table["mse"].to_numpy(),
-        )
+        fitted[method] = np.vstack([fit.fitted() for fit in fits])
+        errors[method] = table["mse"].to_numpy()
         book.enter(f"table2_mse_{method}", "Table 2", f"MSE {method}", parts, table["mse"])
         book.enter(f"next_forecast_{method}", "Next week's forecast", method, parts, table["mean"])
         optimised = forecast(
@@ -151,7 +149,9 @@ def _forecasts(book: Workbook, history: History) -> np.ndarray:
     ]
 
 
-def _tat_moments(book: Workbook, history: History, weeks: np.ndarray, best_fit: np.ndarray) -> None:
+def _tat_moments(
+    book: Recomputation, history: History, weeks: np.ndarray, best_fit: np.ndarray
+) -> None:
     parts = history.parts
     book.enter("table3_weekly_mean", "Table 3", "a week", parts, history.demand.mean(axis=1))
     book.enter("table3_tat_mean", "Table 3", "over TAT", parts, history.demand.mean(axis=1) * weeks)
@@ -190,7 +190,11 @@ def _tat_moments(book: Workbook, history: History, weeks: np.ndarray, best_fit: 
 
 
 def _spares(
-    book: Workbook, history: History, periods: np.ndarray, names: tuple[str, str, str], scaling: str
+    book: Recomputation,
+    history: History,
+    periods: np.ndarray,
+    names: tuple[str, str, str],
+    scaling: str,
 ) -> dict[str, np.ndarray]:
     (table, prefix, spares_prefix), parts = names, history.parts
     stated = (history.demand.mean(axis=1), history.demand.var(axis=1, ddof=1), periods)

@@ -3,18 +3,16 @@
 import numpy as np
 from scipy import stats
 
-from ..comparison import run
-from ..report.page import Chart, Heading
-from ..risk import risk_table
-from .workbook import DATA, Workbook
+from ..comparing.run import run
+from ..output.page import Chart, Heading
+from .recomputation import DATA, Recomputation
+from .risk import risk_table
 
 
-def work(book: Workbook) -> None:
+def work(book: Recomputation) -> None:
     given, file = book.inputs, DATA / "urea_dgs_frequency.csv"
-    stock, loss = (
-        given["stock"],
-        given["tonnes_per_day"] * given["usd_per_tonne"] * given["rm_per_usd"],
-    )
+    stock = given["stock"]
+    loss = given["tonnes_per_day"] * given["usd_per_tonne"] * given["rm_per_usd"]
     costs = {
         "unit_cost": given["unit_cost"],
         "loss": loss,

@@ -6,22 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...policies.demand import expected_removals, lead_time_demand
+from ...policies.forecasting.lead_time_demand import expected_removals, lead_time_demand
 from ...policies.forecasting.regression import fit_glm
-from ...policies.reliability import static_availability
-from ...simulator.loading import load
+from ...policies.lives.reliability import static_availability
+from ...simulator.loading.load import load
 from ..charts.curves import curves, histogram_and_cumulative, residual_plots
-from ..comparison import run
-from ..forecasts.forecasting import forecast
-from ..report.page import Chart, Heading, Paragraph
+from ..comparing.run import run
+from ..forecasting.forecast import forecast
+from ..output.page import Chart, Heading, Paragraph
 from .card_records import OUTAGE_FACTOR, YEARS, generated_records
-from .workbook import DATA, Workbook
+from .recomputation import DATA, Recomputation
 
 _CONFIDENCE = 0.9999
 _HELD_OUT_YEARS = 4
 
 
-def work(book: Workbook) -> None:
+def work(book: Recomputation) -> None:
     cards, given = pd.read_csv(DATA / "nuclear_cards.csv"), book.inputs
     names, years = cards["card"].tolist(), given["lead_time_years"]
     rows = [f"MTBF {mtbf} years" for mtbf in given["table1_mtbf_years"]]
@@ -126,7 +126,7 @@ def work(book: Workbook) -> None:
     book.simulated = "The paper's stock against buying ahead for outages. Money is illustrative."
 
 
-def _filtering(book: Workbook, annual: pd.DataFrame) -> None:
+def _filtering(book: Recomputation, annual: pd.DataFrame) -> None:
     busiest = str(annual.sum().idxmax())
     lines: dict[str, Any] = {f"{busiest}, generated": annual[busiest]}
     for label, method in (
@@ -151,7 +151,7 @@ def _filtering(book: Workbook, annual: pd.DataFrame) -> None:
     ]
 
 
-def _regressions(book: Workbook, records: pd.DataFrame, cards: pd.DataFrame) -> None:
+def _regressions(book: Recomputation, records: pd.DataFrame, cards: pd.DataFrame) -> None:
     case_1 = fit_glm(
         records, "quantity", ["card", "mtbf", "maintenance", "uptime"], exposure="exposure"
     )
@@ -195,7 +195,7 @@ def _regressions(book: Workbook, records: pd.DataFrame, cards: pd.DataFrame) -> 
         ]
 
 
-def _bootstrap(book: Workbook, annual: pd.DataFrame, years: int) -> np.ndarray:
+def _bootstrap(book: Recomputation, annual: pd.DataFrame, years: int) -> np.ndarray:
     found = forecast(
         annual, years, method={"method": "bootstrap", "draws": 500_000}, quantiles=[_CONFIDENCE]
     )
@@ -222,15 +222,13 @@ def _bootstrap(book: Workbook, annual: pd.DataFrame, years: int) -> np.ndarray:
 
 
 def _comparison(
-    book: Workbook, records: pd.DataFrame, annual: pd.DataFrame, yearly: np.ndarray
+    book: Recomputation, records: pd.DataFrame, annual: pd.DataFrame, yearly: np.ndarray
 ) -> None:
     """Each model's expected use in each of the last years, from the years before them."""
     cut = YEARS - _HELD_OUT_YEARS
-    known, later, actual = (
-        records[records["year"] <= cut],
-        records[records["year"] > cut],
-        annual.to_numpy()[cut:],
-    )
+    known = records[records["year"] <= cut]
+    later = records[records["year"] > cut]
+    actual = annual.to_numpy()[cut:]
     fit = fit_glm(known, "quantity", ["card", "maintenance"], exposure="exposure")
     by_glm = later.assign(expected=fit.predict(later)).pivot_table(
         index="year", columns="card", values="expected", aggfunc="sum"

@@ -5,16 +5,16 @@ import math
 
 import numpy as np
 
-from ...policies.demand import lead_time_demand
+from ...policies.forecasting.lead_time_demand import lead_time_demand
 from ..charts.curves import curves
-from ..comparison import run
-from ..forecasts.forecasting import forecast
+from ..comparing.run import run
+from ..forecasting.forecast import forecast
+from ..output.page import Chart
 from ..reading.histories import read_history
-from ..report.page import Chart
-from .workbook import DATA, Workbook
+from .recomputation import DATA, Recomputation
 
 
-def work(book: Workbook) -> None:
+def work(book: Recomputation) -> None:
     history = read_history(DATA / "liu_annual_consumption.csv")
     years, actual = history.labels, history.demand[0]
     smoothing = {"method": "ses", "alpha": book.inputs["alpha"], "start_periods": 3}
@@ -146,7 +146,7 @@ def work(book: Workbook) -> None:
     _simulate(book, math.ceil(mixed["mean"]), bounded["mean"])
 
 
-def _simulate(book: Workbook, published: int, mean: float) -> None:
+def _simulate(book: Recomputation, published: int, mean: float) -> None:
     levels = {"paper": published, "with-safety-stock": int(lead_time_demand(mean).quantile(0.95))}
     book.simulation = run(
         {

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...policies.big_bang import big_bang_big_crunch
-from ...policies.reliability import real_rate, wear_usage
-from ...simulator.loading import load
+from ...policies.lives.reliability import real_rate, wear_usage
+from ...policies.numerics.big_bang import big_bang_big_crunch
+from ...simulator.loading.load import load
 from ..charts.curves import curves
-from ..comparison import run
-from ..period_ledger import percentage_errors, period_ledger, robust_regression
-from ..report.page import Chart, Heading
-from .workbook import DATA, Workbook
+from ..comparing.run import run
+from ..output.page import Chart, Heading
+from .period_ledger import percentage_errors, period_ledger, robust_regression
+from .recomputation import DATA, Recomputation
 
 _TRAINING = 18
 _NAMES = {"balls": ("Balls", "Table 2"), "vseal": ("V-seal", "Table 3")}
 _ROUNDED = "Within the rounding of the printed wear."
 
 
-def work(book: Workbook) -> None:
+def work(book: Recomputation) -> None:
     rates = {key: book.inputs[key] for key in ("interest", "inflation")}
     book.enter(
         "real_rate",
@@ -48,7 +48,7 @@ def work(book: Workbook) -> None:
     _simulate(book)
 
 
-def _wear_limit(book: Workbook, item: str, rates: dict[str, float]) -> None:
+def _wear_limit(book: Recomputation, item: str, rates: dict[str, float]) -> None:
     given, name = book.inputs[item], _NAMES[item][0]
     factor = given["unit_cost"] * (1 + real_rate(**rates, as_published=True))
 
@@ -96,7 +96,7 @@ def _wear_limit(book: Workbook, item: str, rates: dict[str, float]) -> None:
     book.figures += [Heading(name), Chart(draw, "The paper's objective against the wear limit")]
 
 
-def _tables(book: Workbook, item: str, printed: pd.DataFrame, rates: dict[str, Any]) -> None:
+def _tables(book: Recomputation, item: str, printed: pd.DataFrame, rates: dict[str, Any]) -> None:
     given, (name, table), periods = book.inputs[item], _NAMES[item], printed["period"].tolist()
     rule = {key: given[key] for key in ("excess_cost", "shortage_cost")}
     # The paper orders strictly below its reorder point.
@@ -162,7 +162,7 @@ def _tables(book: Workbook, item: str, printed: pd.DataFrame, rates: dict[str, A
     )
 
 
-def _regression(book: Workbook, item: str, printed: pd.DataFrame) -> None:
+def _regression(book: Recomputation, item: str, printed: pd.DataFrame) -> None:
     name, periods = _NAMES[item][0], printed["period"].tolist()
     predicted = robust_regression(
         printed[["quantity_in_system", "used", "closing"]], printed["cost"], _TRAINING
@@ -193,7 +193,7 @@ def _regression(book: Workbook, item: str, printed: pd.DataFrame) -> None:
     )
 
 
-def _simulate(book: Workbook) -> None:
+def _simulate(book: Recomputation) -> None:
     """A sound objective: the arm's simulated cost, which counts breakdowns as well as spares."""
     from ..optimising.values import optimize_values
 

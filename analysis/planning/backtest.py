@@ -7,23 +7,23 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ...policies.forecast_led import ForecastLed, ForecastPlan
 from ...policies.forecasting.croston import Sba
 from ...policies.forecasting.forecast import Forecast
 from ...policies.forecasting.tracker import Prior, Tracker
 from ...policies.levels import Levels
-from ...policies.rule import Control
+from ...policies.rules.forecast_led import ForecastLed, ForecastPlan
+from ...policies.rules.rule import Control
 from ...scenarios import units
 from ...scenarios.errors import InputError, Problem, announce
 from ...simulator.case import Case, Span
-from ...simulator.loading import load
-from ...simulator.workers import Workers
-from ..comparison import Comparison, Progress
-from .backtest_outcome import Backtest
-from .catalogue import Catalogue
-from .model import StockLists, Terms
+from ...simulator.loading.load import load
+from ...simulator.running.workers import Workers
+from ..comparing.run import Comparison, Progress
+from .backtest_result import Backtest
+from .catalogue import Catalogue, current_levels
 from .plan import DEFAULT_TARGET, open_catalogue, terms_and_target
-from .scenario_tree import current_levels, scenario_tree
+from .scenario_tree import scenario_tree
+from .stock_lists import StockLists, Terms
 
 _PLAN_TARGETS = (0.7, 0.8, 0.85, 0.875, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99)
 _TEXTBOOK_TARGETS = (
@@ -68,17 +68,19 @@ class _AsTimetabled:
         return self
 
 
-def textbook_levels(catalogue: Catalogue, terms: Terms, target: float, lot: np.ndarray) -> MinMax:
+def textbook_levels(
+    catalogue: Catalogue, terms: Terms, target: float, order_quantity: np.ndarray
+) -> MinMax:
     """SBA from the training means, and a normal safety stock over the lead time and the review."""
     history, facts = catalogue.history, catalogue.facts
-    forecast = Sba(start="mean").begin(history.demand, Prior.none(len(lot))).forecast()
+    forecast = Sba(start="mean").begin(history.demand, Prior.none(len(order_quantity))).forecast()
     bought = facts["lead_time"] + terms.review
     mean, variance = forecast.moments(
         np.where(catalogue.is_repairable, facts["tat"] + facts["scrap"] * bought, bought)
         / history.known_period()
     )
     level = np.maximum(np.ceil(mean + special.ndtri(target) * np.sqrt(variance) - 1e-7), 0)
-    return np.maximum(level - 1, 0), np.where(level > 0, level - 1 + lot, 0)
+    return np.maximum(level - 1, 0), np.where(level > 0, level - 1 + order_quantity, 0)
 
 
 def _periods(stated: str | int | None, option: str, period: float, default: int) -> int:
@@ -151,17 +153,19 @@ def backtest(
         )
     cuts = list(range(first, length, _periods(replan, "replan", period, length)))
     plans: dict[tuple[str, float], list[MinMax]] = {}
-    promises: dict[tuple[str, float], list[float]] = {}
+    predictions: dict[tuple[str, float], list[float]] = {}
     for done, cut in enumerate(cuts):
         lists = StockLists(catalogue.first(cut), terms)
         for wanted in sorted({target, *_PLAN_TARGETS}):
             steps = lists.steps_for(wanted)
             steps = len(lists.ladder.part) if steps is None else steps
             plans.setdefault(("plan", wanted), []).append(lists.levels(lists.ladder.choice(steps)))
-            promises.setdefault(("plan", wanted), []).append(lists.promised(terms.measure)[steps])
+            predictions.setdefault(("plan", wanted), []).append(
+                lists.predicted(terms.measure)[steps]
+            )
         for wanted in sorted({target, *_TEXTBOOK_TARGETS}):
             plans.setdefault(("textbook", wanted), []).append(
-                textbook_levels(lists.catalogue, terms, wanted, lists.lot)
+                textbook_levels(lists.catalogue, terms, wanted, lists.order_quantity)
             )
         if progress:
             progress(0.6 * (done + 1) / len(cuts))
@@ -184,7 +188,7 @@ def backtest(
             progress and (lambda share: progress(0.6 + 0.4 * share))
         )
     table = pd.DataFrame(list(plans), columns=["method", "target"])
-    table["promised"] = [np.mean(promises.get(key, key[1])) for key in plans]
+    table["promised"] = [np.mean(predictions.get(key, key[1])) for key in plans]
     for name in ("line_fill_rate", "fill_rate", "stock_value", "orders"):
         table[name] = totals[name]
     result = Backtest(table, catalogue, terms, target, cuts)

@@ -101,3 +101,18 @@ def catalogue_of(history: History, lead_time: str | None) -> Catalogue:
     )
     facts["lead_time"] = np.nan_to_num(facts["lead_time"], nan=time)
     return Catalogue(history, facts, assumed, warnings)
+
+
+def current_levels(catalogue: Catalogue) -> tuple[np.ndarray, np.ndarray] | None:
+    """Min and max as the file has them; a part with neither is not stocked."""
+    facts = catalogue.facts
+    if "current_min" not in facts and "current_max" not in facts:
+        return None
+    lowest, highest = (
+        facts.get(role, np.full(len(catalogue.assumed), np.nan))
+        for role in ("current_min", "current_max")
+    )
+    lowest = np.floor(np.nan_to_num(np.where(np.isnan(lowest), highest, lowest)))
+    order_quantity = np.fmax(facts.get("current_quantity", 0), lowest > 0)
+    highest = np.where(np.isnan(highest), lowest + order_quantity, highest)
+    return lowest, np.ceil(np.maximum(highest, np.maximum(lowest, 0)))

@@ -1,4 +1,4 @@
-"""Correct the promise by how a plan made earlier in the same history fared.
+"""Correct the predicted service by how a plan made earlier in the same history fared.
 
 Picking the parts that look best flatters any model, and demand moves on. The trial takes none of
 the planner's terms, so that every plan from one file gets the same correction.
@@ -11,11 +11,11 @@ from scipy import special
 
 from ...policies.forecasting.pooled import Pooled
 from ...policies.forecasting.pooled_model import Settings
-from ...policies.planning.allocation import ladder
-from ...policies.planning.options import min_and_max, options_for
-from ..forecasts.tracking import prior_of
+from ..forecasting.tracking import prior_of
+from .allocation import ladder
 from .catalogue import Catalogue
 from .exposure import by_measure, outlook_of
+from .level_options import min_and_max, options_for
 
 _MOST_CHECKED = 5000
 _FEWEST_LINES = 300
@@ -52,7 +52,7 @@ def corrections(catalogue: Catalogue, settings: Settings) -> dict[str, float]:
     view = outlook_of(then, tracker, then.history.known_period(), np.ones(len(rows)))
     options = options_for(view)
     totals, later = np.column_stack([0 * rows, demand.cumsum(axis=1)]), np.arange(cut, periods)
-    ordered = np.maximum(later - view.earlier[:, None], 0).astype(int)
+    ordered = np.maximum(later - view.lead_periods[:, None], 0).astype(int)
     since = totals[:, later] - np.take_along_axis(totals, ordered, axis=1)
     fills, weights = by_measure(view, options)
     for name, fill in fills.items():
@@ -60,7 +60,9 @@ def corrections(catalogue: Catalogue, settings: Settings) -> dict[str, float]:
         steps = ladder(options.on_hand, fill, weight / then.facts["unit_cost"], 0 * rows)
         enough = np.searchsorted(steps.totals(fill, weight), _TRIAL_TARGET * weight.sum())
         choice = steps.choice(int(enough))
-        there = np.maximum(min_and_max(choice, options.step, view.lot)[1][:, None] - since, 0)
+        there = np.maximum(
+            min_and_max(choice, options.step, view.order_quantity)[1][:, None] - since, 0
+        )
         due = asked if name == "fill_rate" else asked > 0
         filled = np.minimum(there, asked) if name == "fill_rate" else due & (there >= asked)
         found[name] = _shift(fill[rows, choice], weight, filled.sum(axis=1), due.sum(axis=1))
@@ -74,8 +76,8 @@ def _shift(fills: np.ndarray, weights: np.ndarray, filled: np.ndarray, asked: np
         return 0.0
     # Parts with no stock fill nothing under any shift, so there may be none that fits.
     shifts = np.linspace(-2, 2, 81)
-    promised = np.array([shifted(fills, shift) @ weights for shift in shifts]) / weights.sum()
-    own = special.logit(promised[len(shifts) // 2])
+    predicted = np.array([shifted(fills, shift) @ weights for shift in shifts]) / weights.sum()
+    own = special.logit(predicted[len(shifts) // 2])
     if not np.isfinite(own):
         return 0.0
     noise = ((filled - achieved * asked) ** 2).sum() / (
@@ -83,4 +85,4 @@ def _shift(fills: np.ndarray, weights: np.ndarray, filled: np.ndarray, asked: np
     ) ** 2
     trust = _LIKELY_SHIFT**2 / (_LIKELY_SHIFT**2 + noise)
     wanted = special.expit(own + trust * (special.logit(achieved) - own))
-    return float(np.interp(wanted, promised, shifts))
+    return float(np.interp(wanted, predicted, shifts))

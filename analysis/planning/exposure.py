@@ -5,9 +5,9 @@ import numpy as np
 from ...policies.forecasting.outliers import without_lone_figures
 from ...policies.forecasting.pooled import PooledTracker
 from ...policies.forecasting.pooled_model import size_weights
-from ...policies.planning.options import Options, Outlook, outlook
-from ...policies.planning.sizes import log_sizes
 from .catalogue import Catalogue
+from .level_options import Options, Outlook, outlook
+from .sizes import log_sizes
 
 _CYCLES = 60  # of reviews, over which their timing against the periods is averaged
 _SLACK = 1e-9
@@ -24,22 +24,25 @@ def _timing(catalogue: Catalogue, review_days: float) -> tuple[np.ndarray, ...]:
     between = np.floor(lines - ordered + _SLACK)
     fewest = between.min(axis=1)
     extra = between - fewest[:, None]
-    further = np.array([(extra == n).mean(axis=1) for n in range(int(extra.max()) + 1)]).T[kind]
-    further[is_repairable] = np.arange(further.shape[1]) == 0
+    extra_period_shares = np.array(
+        [(extra == n).mean(axis=1) for n in range(int(extra.max()) + 1)]
+    ).T[kind]
+    extra_period_shares[is_repairable] = np.arange(extra_period_shares.shape[1]) == 0
     repaired = np.ceil(facts["tat"] / period - _SLACK) - 1
-    earlier, buying = np.where(is_repairable, repaired, fewest[kind]), between.max(axis=1)[kind]
-    return earlier, further, facts["scrap"] * is_repairable, buying + 1
+    lead_periods = np.where(is_repairable, repaired, fewest[kind])
+    purchase_periods = between.max(axis=1)[kind]
+    return lead_periods, extra_period_shares, facts["scrap"] * is_repairable, purchase_periods + 1
 
 
 def outlook_of(
-    catalogue: Catalogue, tracker: PooledTracker, review_days: float, lot: np.ndarray
+    catalogue: Catalogue, tracker: PooledTracker, review_days: float, order_quantity: np.ndarray
 ) -> Outlook:
     history = catalogue.history
     recency = size_weights(tracker.settings, len(history.labels))
     sizes = log_sizes(without_lone_figures(history.demand), recency, catalogue.facts["unit_cost"])
     stated = tracker.prior.is_stated  # by its MTBUR a part is used one at a time
     sizes.mean[stated], sizes.variance[stated] = np.log(tracker.prior.size[stated]), 0.05
-    return outlook(tracker.forecast(), sizes, _timing(catalogue, review_days), lot)
+    return outlook(tracker.forecast(), sizes, _timing(catalogue, review_days), order_quantity)
 
 
 def by_measure(

@@ -10,8 +10,8 @@ from ...scenarios.errors import InputError, Problem, announce
 from ..reading.histories import read_history
 from ..reading.parts_tables import with_parts
 from .catalogue import Catalogue, catalogue_of
-from .model import StockLists, Terms, review_days
-from .outcome import Plan
+from .plan_result import Plan
+from .stock_lists import StockLists, Terms, review_days
 
 DEFAULT_TARGET = 0.95
 

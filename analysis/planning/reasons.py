@@ -4,15 +4,13 @@ import numpy as np
 
 from ...policies.forecasting import classes
 from ...scenarios.units import YEAR, spell_duration
-from .model import StockLists
+from .stock_lists import StockLists
 
 
 def reasons(lists: StockLists, choice: np.ndarray, fills: np.ndarray) -> list[str]:
     catalogue, facts, view = lists.catalogue, lists.catalogue.facts, lists.outlook
-    silence, was_used = (
-        classes.silence(catalogue.history.demand),
-        np.nansum(catalogue.history.demand, axis=1) > 0,
-    )
+    silence = classes.silence(catalogue.history.demand)
+    was_used = np.nansum(catalogue.history.demand, axis=1) > 0
     waits = catalogue.waits
     spelt = {days: spell_duration(days, 3) for days in set(waits.tolist())}
     what = "lines" if lists.terms.measure == "line_fill_rate" else "units"
@@ -32,7 +30,8 @@ def reasons(lists: StockLists, choice: np.ndarray, fills: np.ndarray) -> list[st
         else:
             text = f"Fills {min(fill, 0.999):.1%} of its {what} ({use}; price {price})."
         extras = {
-            f" Bought in lots of {lists.lot[row]:,.0f}.": option and lists.lot[row] > 1,
+            f" Ordered in quantities of {lists.order_quantity[row]:,.0f}.": option
+            and lists.order_quantity[row] > 1,
             f" Criticality {facts['criticality'][row]:g}.": facts["criticality"][row] != 1,
             f" Dormant for {silence[row]} periods.": silence[row],
             " Not used so far.": view.chance[row] and not was_used[row],

@@ -1,28 +1,18 @@
 """A catalogue and its levels, stated as a scenario."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from ...scenarios.catalogue import part_from_facts
+from ...scenarios.files import yaml_text
+from ...scenarios.schema.settings import FORMAT_VERSION
 from ...scenarios.units import YEAR, spell_duration
+from ...scenarios.world.expansion import part_from_facts
+from ..output.files import to_csv
 from .catalogue import Catalogue
-from .model import Terms
-
-
-def current_levels(catalogue: Catalogue) -> tuple[np.ndarray, np.ndarray] | None:
-    """Min and max as the file has them; a part with neither is not stocked."""
-    facts = catalogue.facts
-    if "current_min" not in facts and "current_max" not in facts:
-        return None
-    lowest, highest = (
-        facts.get(role, np.full(len(catalogue.assumed), np.nan))
-        for role in ("current_min", "current_max")
-    )
-    lowest = np.floor(np.nan_to_num(np.where(np.isnan(lowest), highest, lowest)))
-    lot = np.fmax(facts.get("current_quantity", 0), lowest > 0)
-    highest = np.where(np.isnan(highest), lowest + lot, highest)
-    return lowest, np.ceil(np.maximum(highest, np.maximum(lowest, 0)))
+from .plan_values import PlanValues
+from .stock_lists import Terms
 
 
 def policy_tree(
@@ -50,4 +40,44 @@ def scenario_tree(catalogue: Catalogue, terms: Terms, demand: dict[str, Any]) ->
         "parts": {
             part: part_from_facts(facts, row) for row, part in enumerate(catalogue.history.parts)
         },
+    }
+
+
+def plan_scenario(plan: PlanValues) -> dict[str, str]:
+    """The files of a scenario that simulates the plan."""
+    catalogue, terms = plan.catalogue, plan.lists.terms
+    stated = {
+        "history": "data/history.csv",
+        "mode": "resample",
+        "layout": "rows",
+        "period": spell_duration(plan.lists.period, 12),
+        "blanks": "missing",
+    }
+    longest = float((catalogue.facts["lead_time"] + catalogue.facts["tat"]).max())
+    policies = {"current": plan.current, "plan": plan.levels}
+    tree = {
+        "version": str(FORMAT_VERSION),
+        "name": "Stock plan",
+        "horizon": "5 years",
+        "warmup": f"{math.ceil(max(YEAR, 3 * longest))} days",
+        "replications": "20",
+        **scenario_tree(catalogue, terms, stated),
+        "policies": {
+            name: policy_tree(catalogue, levels, terms)
+            for name, levels in policies.items()
+            if levels
+        },
+    }
+    header = (
+        "# The plan, to simulate further. Demand is drawn from each part's own past, which"
+        " the plan has seen.\n"
+    )
+    header += "# Add a stockout or backorder cost under costs to weigh service against stock.\n"
+    history = plan.history.to_frame(for_forecasts=True).set_axis(
+        [f"t{n + 1}" for n in range(len(plan.history.labels))], axis=1
+    )
+    history[history.isna().all(axis=1)] = 0.0
+    return {
+        "scenario.yaml": header + yaml_text.dump(tree),
+        "data/history.csv": to_csv(history.reset_index()),
     }

@@ -21,7 +21,7 @@ from ...scenarios.tables.structure.sheets import only_table, tables_of
 from ...scenarios.tables.structure.table import Table
 from ...scenarios.tables.usage.layouts import find_layout
 from ...scenarios.tables.usage.reader import history_of
-from .reading import Contents, Reading
+from .read_result import Contents, Reading
 
 
 def _usage(tables: list[Table]) -> Contents:

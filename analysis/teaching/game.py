@@ -4,13 +4,13 @@ import functools
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...policies.custom import Policy, View
+from ...policies.rules.custom import Policy, View
 from ...scenarios.errors import InputError, silenced
-from ...simulator.loading import load
-from ...simulator.scenario import Scenario
-from ..comparison import run
+from ...simulator.loading.load import load
+from ...simulator.loading.scenario import Scenario
+from ..comparing.run import run
+from ..comparing.run_result import Result
 from ..optimising.optimize import optimize
-from ..result import Result
 from .lessons import SHIPPED
 
 STUDENT, RIVAL = "you", "optimised"

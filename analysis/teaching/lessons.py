@@ -8,16 +8,16 @@ from typing import Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from ...scenarios import document as documents
 from ...scenarios import limits
 from ...scenarios.errors import InputError, Problem, silenced
 from ...scenarios.fields import Model, Number, Positive, Text, faults_of, refuse
-from ...scenarios.text import decode, read_bytes
+from ...scenarios.files import document as documents
+from ...scenarios.files.text import decode, read_bytes
 from ...simulator.kernel.eligibility import obstacles
-from ...simulator.loading import load
-from ...simulator.scenario import Scenario
-from ..comparison import run
-from ..result import Result
+from ...simulator.loading.load import load
+from ...simulator.loading.scenario import Scenario
+from ..comparing.run import run
+from ..comparing.run_result import Result
 
 SHIPPED = documents.EXAMPLES.parent / "lessons"
 
@@ -84,10 +84,8 @@ def read_lesson(path: Path) -> Lesson:
                 "needs settings between two lines of ---, a text, and '## Conclusion'", str(path), 1
             )
         )
-    document, scenario = (
-        documents.from_text(found[1], str(path), path.parent),
-        load(path.with_suffix(".yaml")),
-    )
+    document = documents.from_text(found[1], str(path), path.parent)
+    scenario = load(path.with_suffix(".yaml"))
     try:
         heading = _Heading.model_validate(document.tree)
     except ValidationError as error:

@@ -7,15 +7,15 @@ from pathlib import Path
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, reactive, render, req, ui
 
+from ...analysis.accounting.costs import COSTS
 from ...analysis.charts.comparison import a_year, stacked
-from ...analysis.costs import COSTS
-from ...analysis.report.figures import LABELS, SHARES, Figures
-from ...analysis.report.page import Paragraph, Table
-from ...analysis.report.run_report import stock_chart
-from ...analysis.report.run_summary import cost_kinds
-from ...analysis.result import Result
+from ...analysis.comparing.estimate_table import SHARES, EstimateTable
+from ...analysis.comparing.run_report import stock_chart
+from ...analysis.comparing.run_result import Result
+from ...analysis.comparing.run_summary import cost_kinds
+from ...analysis.output.page import Paragraph, Table
 from ...analysis.teaching.lessons import Lesson, lesson_files, read_lesson
-from ...analysis.wording import number, percent
+from ...analysis.wording import LABELS, number, percent
 from ...scenarios.errors import InputError
 from . import widgets
 
@@ -48,7 +48,7 @@ def page(titles: list[str]) -> Tag:
     )
 
 
-def _service_table(result: Result, totals: Figures) -> Table:
+def _service_table(result: Result, totals: EstimateTable) -> Table:
     exact = (
         result.exact.query("part == ''")
         .set_index(["policy", "metric"])["exact"]
@@ -60,10 +60,8 @@ def _service_table(result: Result, totals: Figures) -> Table:
     for metric in (metric for metric in _METRICS if metric in totals.metrics):
         rows.append([LABELS[metric]])
         for policy in totals.policies:
-            value, like = (
-                exact.get((policy, metric), math.nan),
-                totals.get(policy, metric).mean or None,
-            )
+            value = exact.get((policy, metric), math.nan)
+            like = totals.get(policy, metric).mean or None
             rows[-1] += [
                 totals.cell(policy, metric),
                 percent(value) if metric in SHARES else number(value, like),
@@ -78,7 +76,7 @@ def _service_table(result: Result, totals: Figures) -> Table:
 
 
 def _results(result: Result, width: float) -> TagList:
-    totals = Figures(result, result._rows())
+    totals = EstimateTable(result, result.rows_for())
     split = {
         LABELS[kind]: [totals.get(policy, kind).mean for policy in totals.policies]
         for kind in cost_kinds(result, totals)

@@ -7,11 +7,11 @@ from typing import Any
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, reactive, render, req, ui
 
-from ...analysis.planning.outcome import Plan
 from ...analysis.planning.plan import plan
+from ...analysis.planning.plan_result import Plan
 from ...analysis.wording import number, percent
-from ...scenarios.document import EXAMPLES
 from ...scenarios.errors import InputError, silenced
+from ...scenarios.files.document import EXAMPLES
 from . import widgets
 
 _SAMPLE = {"datapath": str(EXAMPLES / "data" / "usage.csv"), "name": "The sample (generated data)"}
@@ -158,7 +158,7 @@ def serve(inputs: Inputs) -> None:
         return TagList(
             widgets.figures(shown),
             curve,
-            widgets.blocks(*found._list(_ROWS_SHOWN, with_reasons=False)),
+            widgets.blocks(*found.largest_rows(_ROWS_SHOWN, with_reasons=False)),
         )
 
     @render.download_button(filename="plan.xlsx")

@@ -6,7 +6,7 @@ from htmltools import Tag, TagList, tags
 from shiny import Inputs, reactive, render, ui
 
 from ...analysis.charts.operations import stock_over_time
-from ...analysis.report.page import Paragraph, Table
+from ...analysis.output.page import Paragraph, Table
 from ...analysis.teaching.game import LARGEST_ORDER, RIVAL, STUDENT, WEEK, Game, store
 from ...analysis.wording import number, percent
 from ...scenarios.errors import InputError
@@ -84,10 +84,8 @@ def _score(game: Game) -> ui.HTML:
 
 
 def serve(inputs: Inputs) -> None:
-    game, mistake = (
-        reactive.value(Game(secrets.randbelow(10**9))),
-        reactive.value[InputError | None](None),
-    )
+    game = reactive.value(Game(secrets.randbelow(10**9)))
+    mistake = reactive.value[InputError | None](None)
 
     @reactive.effect
     @reactive.event(inputs.order)

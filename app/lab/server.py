@@ -10,10 +10,10 @@ import uvicorn
 from htmltools import Tag, tags
 from shiny import App, Inputs, Outputs, Session, ui
 
-from ...analysis.report import page as report_page
+from ...analysis.output import page as report_page
 from ...analysis.teaching import game
-from ...scenarios.document import find_scenario
 from ...scenarios.errors import InputError, Problem
+from ...scenarios.files.document import find_scenario
 from . import lessons_page, plan_page, play_page, workbench_page
 from .guard import LocalOnly
 

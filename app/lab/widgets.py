@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from shiny import Inputs, ui
 
 from ...analysis.charts.style import with_fixed_margins
-from ...analysis.report.page import Block, Chart, Page
+from ...analysis.output.page import Block, Chart, Page
 from ...scenarios.errors import InputError
 
 _PIXELS_PER_INCH = 88

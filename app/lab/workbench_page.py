@@ -9,16 +9,16 @@ from pathlib import Path
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, Session, reactive, render, req, ui
 
-from ...analysis.comparison import run
-from ...analysis.result import Result
+from ...analysis.comparing.run import run
+from ...analysis.comparing.run_result import Result
 from ...policies.plugins import Plugins
-from ...scenarios import document as documents
 from ...scenarios import limits
 from ...scenarios.errors import InputError, WorkerError, counted, silenced
-from ...scenarios.text import decode, read_bytes
-from ...simulator.loading import apply_changes, build
-from ...simulator.scenario import Scenario
-from ...simulator.workload import check_workload
+from ...scenarios.files import document as documents
+from ...scenarios.files.text import decode, read_bytes
+from ...simulator.loading.load import apply_changes, build
+from ...simulator.loading.scenario import Scenario
+from ...simulator.loading.workload import check_workload
 from . import widgets
 
 
@@ -64,7 +64,7 @@ class _Job:
         try:
             with silenced():
                 result = run(draft.load(folder), progress=self.report)
-            return result, result._report_page().to_fragment()
+            return result, result.report_page().with_warnings(result.warnings).to_fragment()
         except _CancelledError:
             return None
         except (InputError, WorkerError) as error:
@@ -223,7 +223,7 @@ def serve(inputs: Inputs, session: Session, first: Draft, folder: Path) -> None:
             return ui.HTML(found[1])
         steps = (
             "Open an example or a file, or write a scenario.",
-            "Mend any fault that shows under the editor.",
+            "Correct any fault that shows under the editor.",
             "Press Run. The report appears here.",
         )
         return tags.div(

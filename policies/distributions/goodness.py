@@ -26,10 +26,8 @@ def goodness_of_fit(family: type[DemandDistribution], sample: np.ndarray) -> Goo
     shift = 0.5 if not fitted.is_discrete and not (sample % 1).any() else 0.0
     ordered = np.sort(sample)
     edges = np.unique(np.concatenate([ordered, np.maximum(ordered - 1, 0)]))
-    cumulative, seen = (
-        fitted.cdf(edges + shift),
-        np.searchsorted(ordered, edges, "right") / len(sample),
-    )
+    cumulative = fitted.cdf(edges + shift)
+    seen = np.searchsorted(ordered, edges, "right") / len(sample)
     cuts, filled = [], 0.0
     for index, expected in enumerate(cumulative * len(sample)):
         if expected - filled >= _FEWEST_EXPECTED and len(sample) - expected >= _FEWEST_EXPECTED:
@@ -38,9 +36,7 @@ def goodness_of_fit(family: type[DemandDistribution], sample: np.ndarray) -> Goo
     observed, expected = (
         np.diff([0, *shares[cuts], 1]) * len(sample) for shares in (seen, cumulative)
     )
-    statistic, freedom = (
-        float(((observed - expected) ** 2 / expected).sum()),
-        len(cuts) - (1 if family is Poisson else 2),
-    )
+    statistic = float(((observed - expected) ** 2 / expected).sum())
+    freedom = len(cuts) - (1 if family is Poisson else 2)
     p_value = float(special.chdtrc(freedom, statistic)) if freedom > 0 else np.nan
     return Goodness(float(np.abs(seen - cumulative).max()), statistic, max(freedom, 0), p_value)

@@ -20,10 +20,8 @@ class NegativeBinomial(Overdispersed):
         return _tail(mean**2 / (variance - mean), (variance - mean) / variance, count)
 
     def _shortage(self, mean: np.ndarray, variance: np.ndarray, level: np.ndarray) -> np.ndarray:
-        successes, chance, count = (
-            mean**2 / (variance - mean),
-            (variance - mean) / variance,
-            np.floor(level),
-        )
+        successes = mean**2 / (variance - mean)
+        chance = (variance - mean) / variance
+        count = np.floor(level)
         beyond = mean * _tail(successes + 1, chance, count - 1)
         return np.maximum(beyond - level * _tail(successes, chance, count), 0)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...scenarios.world import Key, World
-from . import lattice
+from ...scenarios.world.world import Key, World
+from ..numerics import lattice
 from .pipelines import Node, backorders_from, pipeline
 
 Allocation = dict[Key, int]
@@ -152,13 +152,11 @@ class Network:
         weights: Mapping[Key, float],
         method: str,
     ) -> None:
-        self._world, self._nodes, self._prices, self._weights, self._method = (
-            world,
-            nodes,
-            prices,
-            weights,
-            method,
-        )
+        self._world = world
+        self._nodes = nodes
+        self._prices = prices
+        self._weights = weights
+        self._method = method
         self._below: dict[Key, list[Key]] = defaultdict(list)
         self._keys: dict[str, list[Key]] = defaultdict(list)
         self._sub_parts: dict[str, set[str]] = defaultdict(set)

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...scenarios.distribution import Distribution
-from ...scenarios.world import Point
+from ...scenarios.schema.distribution import Distribution
+from ...scenarios.world.world import Point
 from ..levels import SLACK, Levels, as_sold
-from . import lattice
+from ..numerics import lattice
 
 _LONGEST_CYCLE = 20_000
 
@@ -65,7 +65,7 @@ def demand_model(point: Point, lead_time: float, review: float | None) -> Demand
     demand = point.demand
     gap = demand and (demand.rate or demand.every)
     sizes = size_pmf(demand.size) if demand else None
-    if not gap or sizes is None or gap.doubt or math.isinf(gap.mean) or sizes[0] > 1 - 1e-12:
+    if not gap or sizes is None or gap.uncertainty or math.isinf(gap.mean) or sizes[0] > 1 - 1e-12:
         return None
     rate = 1 / gap.mean
     if gap.kind == "exponential":
@@ -109,8 +109,13 @@ def _into_period(requests: float, sizes: np.ndarray) -> np.ndarray:
 def with_backorders(model: DemandModel, levels: Levels, source: str) -> Performance | None:
     lowest, highest = math.floor(levels.reorder_point + SLACK) + 1, round(levels.highest)
     positions = np.arange(min(lowest, highest), highest + 1)
-    if levels.lot:
-        if math.gcd(round(levels.lot), *np.flatnonzero(model.step > 1e-12)[:200].tolist()) > 1:
+    if levels.order_quantity:
+        if (
+            math.gcd(
+                round(levels.order_quantity), *np.flatnonzero(model.step > 1e-12)[:200].tolist()
+            )
+            > 1
+        ):
             return None  # the position never leaves the residue that it starts on
         weights = np.full(len(positions), 1 / len(positions))
     else:
@@ -159,13 +164,14 @@ def performance(point: Point, levels: Levels, review: float | None) -> Performan
     lead_time = sum(time.mean * share for time, share in legs)
     is_fixed = all(time.is_fixed and share == 1 for time, share in legs)
     one_for_one = is_one_for_one(levels, review)
-    smallest = levels.lot or max(1, math.floor(levels.highest - levels.reorder_point))
+    smallest = levels.order_quantity or max(1, math.floor(levels.highest - levels.reorder_point))
     takes_any_order = point.min_order <= smallest and (
-        point.pack_size == 1 or as_sold(levels.lot, 1, point.pack_size) == levels.lot > 0
+        point.pack_size == 1
+        or as_sold(levels.order_quantity, 1, point.pack_size) == levels.order_quantity > 0
     )
     may_be_instant = not any(share == 1 and not time.may_be_zero() for time, share in legs)
     if (
-        any(time.doubt for time, _ in legs)
+        any(time.uncertainty for time, _ in legs)
         or not takes_any_order
         or (may_be_instant and review is None)
         or not (one_for_one or (is_fixed and not point.repair))

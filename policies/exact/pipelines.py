@@ -12,10 +12,10 @@ import numpy as np
 from scipy import special
 
 from ...scenarios.errors import InputError, unknown
-from ...scenarios.flows import Flow
-from ...scenarios.world import Key, World
+from ...scenarios.world.flows import Flow
+from ...scenarios.world.world import Key, World
 from ..distributions.negative_binomial import NegativeBinomial
-from . import lattice
+from ..numerics import lattice
 
 METHODS = ("metric", "vari_metric", "exact")
 _LONGEST_TO_THIN = 3000
@@ -94,10 +94,8 @@ def pipeline(node: Node, owed: Mapping[Key, np.ndarray], method: str) -> np.ndar
     for source, share in node.waits_for:
         average = lattice.mean_of(owed[source])
         spread = owed[source] @ np.arange(len(owed[source])) ** 2 - average**2
-        mean, variance = (
-            mean + share * average,
-            variance + share * (1 - share) * average + share**2 * spread,
-        )
+        mean = mean + share * average
+        variance = variance + share * (1 - share) * average + share**2 * spread
     return _fitted(mean, mean if method == "metric" else float(variance))
 
 

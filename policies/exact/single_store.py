@@ -12,7 +12,7 @@ import numpy as np
 from ...scenarios.errors import InputError
 from ..distributions.base import DemandDistribution
 from ..distributions.poisson import poisson_shortage
-from . import lattice
+from ..numerics import lattice
 from .performance import DemandModel
 
 
@@ -21,7 +21,7 @@ class Level(NamedTuple):
     cost: float
 
 
-class Lots(NamedTuple):
+class ReorderPointOptimum(NamedTuple):
     reorder_point: int
     quantity: int
     cost: float
@@ -95,29 +95,31 @@ class PositionCosts:
         return np.where(positions < self.floor, np.inf, costs)
 
 
-def best_lots(model: DemandModel, prices: Prices, smallest: int = 1, multiple: int = 1) -> Lots:
-    """Federgruen and Zheng (1992): the best lot of any size covers the cheapest positions.
+def best_reorder_point(
+    model: DemandModel, prices: Prices, smallest: int = 1, multiple: int = 1
+) -> ReorderPointOptimum:
+    """Federgruen and Zheng (1992): the best order of any size covers the cheapest positions.
 
-    The order cost is paid for every lot, which is exact when requests are for single units.
+    The order cost is paid for every multiple, which is exact when requests are for single units.
     """
-    costs, per_lot = (
-        PositionCosts(model, prices),
-        prices.order * model.requests * lattice.mean_of(model.sizes),
-    )
+    costs = PositionCosts(model, prices)
+    per_order = prices.order * model.requests * lattice.mean_of(model.sizes)
     reach = 2 * (smallest + multiple) + 64
     while True:
         values = costs.at(costs.best - reach, costs.best + lattice.checked_length(reach))
         cheapest = np.argsort(values, kind="stable")[:reach]
-        lots = np.arange(1, reach + 1)
+        quantities = np.arange(1, reach + 1)
         averages = np.where(
-            (lots >= smallest) & (lots % multiple == 0),
-            (per_lot + values[cheapest].cumsum()) / lots,
+            (quantities >= smallest) & (quantities % multiple == 0),
+            (per_order + values[cheapest].cumsum()) / quantities,
             np.inf,
         )
-        lot = int(averages.argmin()) + 1
-        if lot + multiple <= reach:
-            return Lots(
-                costs.best - reach + int(cheapest[:lot].min()) - 1, lot, float(averages[lot - 1])
+        order_quantity = int(averages.argmin()) + 1
+        if order_quantity + multiple <= reach:
+            return ReorderPointOptimum(
+                costs.best - reach + int(cheapest[:order_quantity].min()) - 1,
+                order_quantity,
+                float(averages[order_quantity - 1]),
             )
         reach *= 4
 
@@ -207,7 +209,7 @@ def optimal_reorder_point(
     order_cost: float,
     *,
     stockout: float = 0.0,
-) -> Lots:
+) -> ReorderPointOptimum:
     """The best (r, Q) under continuous review, for Poisson demand and a fixed lead time."""
     _require(
         rate=rate,
@@ -217,7 +219,7 @@ def optimal_reorder_point(
         order_cost=order_cost,
         stockout=stockout,
     )
-    return best_lots(
+    return best_reorder_point(
         poisson_model(rate, lead_time), Prices(holding, backorder, stockout, order_cost)
     )
 

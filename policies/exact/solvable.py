@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...scenarios.flows import Flow
-from ...scenarios.world import Key, Point, World
-from . import lattice
+from ...scenarios.world.flows import Flow
+from ...scenarios.world.world import Key, Point, World
+from ..numerics import lattice
 from .pipelines import nodes_of, pipelines
 
 
@@ -29,7 +29,7 @@ def _is_plain(point: Point, flow: Flow) -> bool:
         and (point.supplier is None or (lead_time and lead_time.is_fixed and lead_time.mean))
         and (point.supplier is not None or (repair.share == 1 if repair else not point.repairable))
         and not (repair and (repair.scrap or repair.needs))
-        and not any(time and time.doubt for time in times)
+        and not any(time and time.uncertainty for time in times)
         and not (point.lateral or point.shelf_life or point.supplier_outages or point.open_orders)
         and (point.when_out, point.min_order, point.pack_size, point.initial)
         == ("backorder", 1, 1, None)
@@ -70,10 +70,8 @@ def exact_pipelines(
                         pipelines({p.key: nodes[p.key] for p in points}, levels, "exact"),
                     )
             elif len(points) == 1 and repair and repair.shop and users[repair.shop] == 1:
-                load, benches = (
-                    flows[first.key].units * repair.tat.mean,
-                    world.shops[repair.shop].capacity,
-                )
+                load = flows[first.key].units * repair.tat.mean
+                benches = world.shops[repair.shop].capacity
                 if (
                     repair.tat.kind == "exponential"
                     and not repair.return_time.mean

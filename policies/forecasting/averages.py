@@ -19,11 +19,9 @@ _LONGEST_WINDOW = 1000
 class _RunningMean(Recursive):
     def __init__(self, prior: Prior) -> None:
         super().__init__(prior)
-        self.count, self.mean, self.spread = (
-            prior.weight,
-            np.where(prior.is_stated, prior.mean, 0.0),
-            self.squared_error,
-        )
+        self.count = prior.weight
+        self.mean = np.where(prior.is_stated, prior.mean, 0.0)
+        self.spread = self.squared_error
 
     def rate(self) -> np.ndarray:
         return np.where(self.count > 0, self.mean, np.nan)

@@ -44,11 +44,9 @@ class Bootstrap(RecomputingMethod):
         return (random.permutation(self.draws) + 0.5) / self.draws
 
     def outcomes(self, history: np.ndarray, window: np.ndarray) -> np.ndarray:
-        random, values, counts = (
-            np.random.default_rng(self.seed),
-            closed_up(history),
-            observed_count(history),
-        )
+        random = np.random.default_rng(self.seed)
+        values = closed_up(history)
+        counts = observed_count(history)
         totals = np.zeros((len(history), self.draws))
         for period in range(math.ceil(window.max(initial=0))):
             is_within = period + self.chances(random) < window[:, None]

@@ -150,8 +150,6 @@ class Tsb(_TwoSmoothings):
         size, interval = self.opening(history, prior)
         if "size" in tuned:
             is_used = (history > 0).any(axis=1)
-            size, interval = (
-                np.where(is_used, tuned["size"], size),
-                np.where(is_used, tuned["interval"], interval),
-            )
+            size = np.where(is_used, tuned["size"], size)
+            interval = np.where(is_used, tuned["interval"], interval)
         return _SizeAndChance(prior, self.alphas(tuned, len(history)), size, 1 / interval)

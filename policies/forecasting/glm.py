@@ -56,11 +56,9 @@ class _Regressed(Tracker):
         self.trusted_for -= 1
 
     def forecast(self) -> Forecast:
-        rate, growth, reach = (
-            ratio(self.units, self.expected) * self.shape,
-            self.growth,
-            max(self.trusted_for, 0),
-        )
+        rate = ratio(self.units, self.expected) * self.shape
+        growth = self.growth
+        reach = max(self.trusted_for, 0)
         # A trend is carried no further ahead than the history that it was fitted to is long.
         total = total_of(
             lambda steps: rate[:, None] * np.exp(growth[:, None] * np.minimum(steps - 1, reach))
@@ -114,11 +112,9 @@ class Glm(Method):
             if (history > 0).sum() > 1 and periods > 3
             else None
         )
-        numeric, categorical, growth = (
-            np.zeros(history.shape),
-            np.zeros(history.shape),
-            np.zeros(parts),
-        )
+        numeric = np.zeros(history.shape)
+        categorical = np.zeros(history.shape)
+        growth = np.zeros(parts)
         for term, effect in fit.coefficients[["term", "coefficient"]].to_numpy() if fit else ():
             name, _, level = term.partition("=") if term not in covariates else (term, "", "")
             if name in covariates and level:

@@ -160,10 +160,8 @@ def estimate(
     usual_log_size = catalogue.log_size + np.divide(catalogue.log_size_variance, 2)
     death = np.exp(settings.death)
     if prior is not None and (stated := prior.is_stated).any():
-        usual, weight = (
-            np.where(stated, prior.mean / prior.size, usual),
-            np.where(stated, prior.weight, weight),
-        )
+        usual = np.where(stated, prior.mean / prior.size, usual)
+        weight = np.where(stated, prior.weight, weight)
         early, death = np.where(stated, 1.0, early), np.where(stated, 0.0, death)
         cv2 = np.where(stated, sums.spread / (sums.count + 2), cv2)
         size_weight = np.where(stated, 3.0, size_weight)

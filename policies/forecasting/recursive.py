@@ -7,7 +7,7 @@ from pydantic import PlainValidator
 
 from ...scenarios import units
 from ...scenarios.fields import described
-from ..big_bang import minimise_many
+from ..numerics.big_bang import minimise_many
 from .forecast import Forecast, Total
 from .series import ratio
 from .tracker import Method, Prior, Tracker

@@ -127,10 +127,8 @@ def fit_glm(
         raise InputError(
             f"the regression needs a value in every record, but {listed(gaps)} has gaps"
         )
-    actual, exposed = (
-        records[response].to_numpy(float),
-        records[exposure].to_numpy(float) if exposure else None,
-    )
+    actual = records[response].to_numpy(float)
+    exposed = records[exposure].to_numpy(float) if exposure else None
     if (actual < 0).any() or not actual.any() or (exposed is not None and (exposed <= 0).any()):
         raise InputError(
             "the regression needs counts that are not negative nor all zero, and exposure"

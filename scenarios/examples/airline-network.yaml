@@ -34,7 +34,7 @@ parts:
       needs: {impeller: 40%}    # four repairs in ten wait for this sub-part
     sites:
       north:
-        repair: {share: 20%, tat: 4 days}   # north mends the easy ones itself
+        repair: {share: 20%, tat: 4 days}   # north repairs the easy ones itself
   generator:
     unit_cost: 45000
     lead_time: 180 days

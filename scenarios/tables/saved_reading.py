@@ -4,9 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .. import limits, yaml_text
+from .. import limits
 from ..errors import InputError, Problem
-from ..text import decode, read_bytes
+from ..files import yaml_text
+from ..files.text import decode, read_bytes
 from ..units import spell_duration
 from .options import Options, TableOptions, validated
 

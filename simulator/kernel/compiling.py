@@ -14,7 +14,7 @@ from numba.core import config
 from numba.extending import overload, register_jitable
 
 from ...policies import levels
-from .. import keys, variates
+from ..randomness import keys, variates
 
 _ONE, _U = np.uint64(1), np.uint64
 _STRIDE, _CHILD_STRIDE = _U(keys.STRIDE), _U(keys.CHILD_STRIDE)
@@ -59,7 +59,7 @@ for _shared in (
     variates.from_table,
     variates.variate,
     variates.time_factor,
-    levels.order_quantity,
+    levels.units_to_order,
     levels.as_sold,
 ):
     lean(_shared)
@@ -68,13 +68,9 @@ for _shared in (
 def source_fingerprint() -> str:
     """Numba watches only an entry point's own file, so entry points close over this as well."""
     here = Path(__file__).parent
-    files = [
-        *sorted(here.glob("*.py")),
-        *(
-            here.parent / f"{name}.py"
-            for name in ("keys", "variates", "clock", "tallies", "streams")
-        ),
-    ]
+    files = sorted(
+        [*here.glob("*.py"), *here.parent.glob("*.py"), *here.parent.glob("randomness/*.py")]
+    )
     return hashlib.sha256(
         b"".join(path.read_bytes() for path in [*files, Path(levels.__file__)])
     ).hexdigest()

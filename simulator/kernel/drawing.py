@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...policies.levels import SLACK
-from .. import keys
 from ..clock import TICKS_PER_DAY
-from ..streams import QUANTITY_STEPS
-from ..variates import CERTAIN, EXPONENTIAL, FIXED, time_factor, variate
+from ..randomness import keys
+from ..randomness.streams import QUANTITY_STEPS
+from ..randomness.variates import CERTAIN, EXPONENTIAL, FIXED, time_factor, variate
 from . import layout as at
 from .compiling import lean
 
@@ -26,9 +26,9 @@ def open_streams(
         stream_keys[stream] = keys.child(key, _PURPOSES[stream])
         scales[stream] = QUANTITY_STEPS if stream == at.SIZES else TICKS_PER_DAY
         if recipes[stream, 4] != CERTAIN:
-            doubt = keys.child(stream_keys[stream], keys.DOUBT)
+            uncertainty = keys.child(stream_keys[stream], keys.UNCERTAINTY)
             scales[stream] *= time_factor(
-                int(recipes[stream, 4]), recipes[stream, 5], recipes[stream, 6], doubt
+                int(recipes[stream, 4]), recipes[stream, 5], recipes[stream, 6], uncertainty
             )
 
 
@@ -36,12 +36,10 @@ def open_streams(
 def draw(
     recipes: np.ndarray, stream: int, table: np.ndarray, key: Any, scale: float, index: int
 ) -> float:
-    kind, a, b, c = (
-        int(recipes[stream, 0]),
-        recipes[stream, 1],
-        recipes[stream, 2],
-        recipes[stream, 3],
-    )
+    kind = int(recipes[stream, 0])
+    a = recipes[stream, 1]
+    b = recipes[stream, 2]
+    c = recipes[stream, 3]
     return np.rint(variate(kind, a, b, c, table, key, index) * scale)
 
 

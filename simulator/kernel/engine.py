@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...policies.forecast_led import ForecastPlan
-from ...scenarios.distribution import Distribution
-from ...scenarios.parts import NO_TIME
-from ...scenarios.world import Point, World
-from .. import keys
+from ...policies.rules.forecast_led import ForecastPlan
+from ...scenarios.schema.distribution import Distribution
+from ...scenarios.schema.parts import NO_TIME
+from ...scenarios.world.world import Point, World
 from ..case import Case, Span
 from ..clock import TICKS_PER_DAY, ticks
-from ..streams import cached_recipe
-from ..supply import missing_lead_time
+from ..model.stores.supply import missing_lead_time
+from ..randomness import keys
+from ..randomness.streams import cached_recipe
+from ..randomness.variates import TABLE, uncertainty_recipe
 from ..tallies import IS_INTEGRAL, STOCK_POINT_TALLIES
-from ..variates import TABLE, doubt_recipe
 from . import entry_points
 from . import layout as at
 
@@ -46,7 +46,7 @@ class CompiledWorld:
         if distribution not in self._recipe_rows:
             kind, a, b, c, table = cached_recipe(distribution)
             start = self._store(table) if kind == TABLE else a
-            self._recipe_rows[distribution] = (kind, start, b, c, *doubt_recipe(distribution))
+            self._recipe_rows[distribution] = (kind, start, b, c, *uncertainty_recipe(distribution))
         return self._recipe_rows[distribution]
 
     def _describe(self, point: Point) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import keys
+from ..randomness import keys
 from . import layout as at
 from .compiling import allocating, entry_point, source_fingerprint
 from .drawing import BLOCK, REMEMBERED, calendar, next_requests, open_streams
@@ -46,11 +46,9 @@ def _build(fingerprint: str) -> tuple[Any, Any]:
         visit = 0.0
         for row in range(len(replications)):
             for index in range(len(points)):
-                point, key, visit = (
-                    points[index],
-                    keys.mix(replications[row] ^ names[index]),
-                    visit + 1,
-                )
+                point = points[index]
+                key = keys.mix(replications[row] ^ names[index])
+                visit = visit + 1
                 open_streams(recipes[index], key, stream_keys, scales)
                 streams = (recipes[index], table, stream_keys, scales, remembered, visit)
                 for policy in range(policies):

@@ -22,7 +22,7 @@ NO_DEMAND, RENEWAL, REGULAR, REPLAYED, RESAMPLED = range(5)
 BACKORDER, LOSE, EXPEDITE = range(3)
 
 # A point's random streams. A row of `recipes` is a variate's kind and three parameters, and then
-# the kind and two parameters of the doubt about its mean.
+# the kind and two parameters of the uncertainty about its mean.
 GAPS, SIZES, LEAD_TIMES, RUSH_TIMES, BENCH_TIMES, RETURN_TIMES = range(STREAMS := 6)
 RECIPE_COLUMNS = 7
 
@@ -30,7 +30,7 @@ RECIPE_COLUMNS = 7
 (
     REORDER_POINT,
     HIGHEST,
-    LOT,
+    ORDER_QUANTITY,
     REVIEW,  # days; 0 for continuous
     FORECAST_PERIOD,  # days; 0 for fixed levels
     SCHEDULE_START,  # the row of `schedule` with the levels after the first period

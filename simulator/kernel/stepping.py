@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ...policies.levels import SLACK, as_sold, order_quantity
-from .. import keys
+from ...policies.levels import SLACK, as_sold, units_to_order
 from ..clock import TICKS_PER_DAY
+from ..randomness import keys
+from ..randomness.variates import FIXED
 from ..tallies import Tally
-from ..variates import FIXED
 from . import layout as at
 from .compiling import lean
 from .drawing import REMEMBERED, calendar, draw
@@ -115,7 +115,11 @@ def open_state(
         stock,
         size,
     )
-    state[5], state[6], state[7] = control[at.REORDER_POINT], control[at.HIGHEST], control[at.LOT]
+    state[5], state[6], state[7] = (
+        control[at.REORDER_POINT],
+        control[at.HIGHEST],
+        control[at.ORDER_QUANTITY],
+    )
 
 
 @lean
@@ -139,21 +143,21 @@ def advance(
     `heap` holds what is due to arrive. `fresh` holds what is owed to the requests of the present
     instant, which count as filled if it comes at once; older backorders need only their sum.
     """
-    on_hand, backorders, position, pool, size = (
-        state[0],
-        state[1],
-        state[2],
-        state[3],
-        int(state[4]),
-    )
-    reorder_point, highest, lot, now, next_review = state[5], state[6], state[7], state[8], state[9]
+    on_hand = state[0]
+    backorders = state[1]
+    position = state[2]
+    pool = state[3]
+    size = int(state[4])
+    reorder_point = state[5]
+    highest = state[6]
+    order_quantity = state[7]
+    now = state[8]
+    next_review = state[9]
     year, periods, orders, rushes = int(state[10]), int(state[11]), int(state[12]), int(state[13])
-    removed, jobs, fresh_count, fresh_tick = (
-        int(state[14]),
-        int(state[15]),
-        int(state[16]),
-        state[17],
-    )
+    removed = int(state[14])
+    jobs = int(state[15])
+    fresh_count = int(state[16])
+    fresh_tick = state[17]
     demand, lines = state[18], state[19]
     shelf_area = waiting_area = owned_area = 0.0
     review, forecast_period = control[at.REVIEW], control[at.FORECAST_PERIOD]
@@ -245,10 +249,8 @@ def advance(
                         given = min(fresh[index], left)
                         if given > SLACK:
                             is_complete = fresh[index] - given <= SLACK
-                            left, fresh[index] = (
-                                left - given,
-                                0.0 if is_complete else fresh[index] - given,
-                            )
+                            left = left - given
+                            fresh[index] = 0.0 if is_complete else fresh[index] - given
                             rest = out[year, STOCKOUTS] - given
                             out[year, STOCKOUTS] = rest if rest > SLACK else 0.0
                             out[year, LINES_SHORT] -= is_complete
@@ -256,11 +258,9 @@ def advance(
                 on_hand, backorders = (net if net > SLACK else 0.0), (-net if net < -SLACK else 0.0)
 
         elif tick == next_forecast:
-            reorder_point, highest, lot = (
-                schedule[periods, 0],
-                schedule[periods, 1],
-                schedule[periods, 2],
-            )
+            reorder_point = schedule[periods, 0]
+            highest = schedule[periods, 1]
+            order_quantity = schedule[periods, 2]
             periods, reviews_from = periods + 1, now
             next_forecast = calendar(forecast_period, periods + 1)
             upcoming = min(ends[year], next_forecast, next_review)
@@ -276,7 +276,7 @@ def advance(
                     next_review = _first_review_from(review, reviews_from)
                     upcoming = min(upcoming, next_review)
             else:
-                quantity = order_quantity(position, reorder_point, highest, lot)
+                quantity = units_to_order(position, reorder_point, highest, order_quantity)
                 if quantity == 0:
                     continue
                 if not point[at.HAS_LEAD_TIME]:
@@ -293,7 +293,13 @@ def advance(
     out[year, OWNED] += owned_area if is_repairable else shelf_area
     out[year, WAITING] += waiting_area
     state[0], state[1], state[2], state[3], state[4] = on_hand, backorders, position, pool, size
-    state[5], state[6], state[7], state[8], state[9] = reorder_point, highest, lot, now, next_review
+    state[5], state[6], state[7], state[8], state[9] = (
+        reorder_point,
+        highest,
+        order_quantity,
+        now,
+        next_review,
+    )
     state[10], state[11], state[12], state[13] = year, periods, orders, rushes
     state[14], state[15], state[16], state[17] = removed, jobs, fresh_count, fresh_tick
     state[18], state[19] = demand, lines

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import limits
-from ...text import decode, read_bytes
+from ...files.text import decode, read_bytes
 from .frames import grid_of_frame
 from .grid import Grid
 from .text_files import grid_of_text

@@ -153,10 +153,8 @@ def from_log(table: Table, roles: Roles, rows: np.ndarray) -> tuple[np.ndarray, 
     outcomes = outcomes_of(table, roles, rows, asks=False)
     ended = np.ones(len(rows), dtype=bool) if outcomes is None else outcomes != RUNNING
     places, last = logs.places_of(roles, rows), _end_of_records(table, days)
-    earlier, is_last = (
-        logs.earlier_in_place(places, days, ended),
-        logs.is_last_in_place(places, days),
-    )
+    earlier = logs.earlier_in_place(places, days, ended)
+    is_last = logs.is_last_in_place(places, days)
     follows = ~np.isnan(earlier)
     table.note(
         f"This is a log of replacements{'' if 'asset' in roles else ' in one machine'}, with"

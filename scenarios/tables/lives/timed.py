@@ -43,10 +43,8 @@ def from_times(table: Table, roles: Roles, rows: np.ndarray) -> tuple[np.ndarray
     outcomes = np.full(len(rows), FAILED) if outcomes is None else outcomes
     if "life" in values:
         times = values["life"]
-        lower, upper = (
-            np.where(outcomes == LEFT, 0, times),
-            np.where(outcomes == RUNNING, np.inf, times),
-        )
+        lower = np.where(outcomes == LEFT, 0, times)
+        upper = np.where(outcomes == RUNNING, np.inf, times)
         no_end = (
             outcomes == INTERVAL,
             "lies in an interval, which needs the columns lower and upper",
@@ -57,15 +55,11 @@ def from_times(table: Table, roles: Roles, rows: np.ndarray) -> tuple[np.ndarray
     else:
         # A dash reads as 0, and means no bound.
         is_open = ~np.isfinite(values["upper"]) | roles["upper"].where(rows, is_placeholder)
-        lower, upper = (
-            np.nan_to_num(values["lower"], posinf=0),
-            np.where(is_open, np.inf, values["upper"]),
-        )
+        lower = np.nan_to_num(values["lower"], posinf=0)
+        upper = np.where(is_open, np.inf, values["upper"])
         upper[outcomes == RUNNING], lower[outcomes == LEFT] = np.inf, 0
-    entry, count = (
-        np.nan_to_num(values.get("entry", 0 * lower), posinf=0),
-        values.get("count", 1 + 0 * lower),
-    )
+    entry = np.nan_to_num(values.get("entry", 0 * lower), posinf=0)
+    count = values.get("count", 1 + 0 * lower)
     table.refuse_first(
         rows,
         (np.minimum(np.minimum(lower, upper), entry) < 0, "a time cannot be below zero"),

@@ -199,10 +199,8 @@ def _demand(
             )
     if "part" in roles:
         is_unnamed = _unnamed(table, roles, rows, quantities)
-        rows, quantities = (
-            table.without(rows, is_unnamed, "no part"),
-            quantities[~is_unnamed],
-        )
+        rows = table.without(rows, is_unnamed, "no part")
+        quantities = quantities[~is_unnamed]
     if (is_empty := np.isnan(quantities)).any():
         table.note(f"There is no quantity on line {listed(table.lines(rows[is_empty]))}.")
     return rows, quantities

@@ -15,10 +15,8 @@ _IDENTIFIER, _IDENTIFIER_TIMES, _SURELY_IDENTIFIER = 1e6, 1e4, 1e11
 def without_identifiers(table: Table, figures: Figures) -> np.ndarray:
     """The quantities, with those that can only be identifiers unknown. Notes name the outliers."""
     quantities = figures.quantities.copy()
-    flat, owners = (
-        quantities.reshape(-1),
-        np.broadcast_to(figures.part_index, quantities.shape).ravel(),
-    )
+    flat = quantities.reshape(-1)
+    owners = np.broadcast_to(figures.part_index, quantities.shape).ravel()
     places = np.flatnonzero(np.isfinite(flat) & (flat > 0))
     if (is_return := flat < 0).any():
         # A mistake that was reversed nets out by itself.

@@ -219,10 +219,8 @@ def _covariates(layout: Layout, figures: Figures, names: Sequence[str]) -> dict[
         column, (cells, shape) = table.column_named(name), _cells(figures)
         if column.contents.kind is Kind.NUMBER:
             numbers = NumberReader(table.grid, rows, [column.index], table.options.decimal)
-            values, matrix = (
-                numbers.read(rows, [column.index], [name])[:, 0],
-                np.full(shape, np.nan),
-            )
+            values = numbers.read(rows, [column.index], [name])[:, 0]
+            matrix = np.full(shape, np.nan)
         else:
             texts, places = column.values(rows)
             values, matrix = np.array(texts, object)[places], np.full(shape, "", dtype=object)

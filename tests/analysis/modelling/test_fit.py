@@ -5,7 +5,7 @@ from scipy import stats
 
 import sparesim
 from helpers import base_stock, one_part, refusal, shared_file
-from sparesim.scenarios.document import value_from_text
+from sparesim.scenarios.files.document import value_from_text
 
 
 def censored(count, seed):

@@ -1,0 +1,1 @@
+"""From tallies to costs, metrics and their intervals."""

@@ -1,0 +1,1 @@
+"""`run` and `sweep`: policies side by side, the verdict and its report."""

@@ -1,0 +1,152 @@
+"""Run a scenario's policies on the same random numbers."""
+
+import math
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...scenarios import limits, units
+from ...scenarios.errors import InputError, announce
+from ...simulator.loading.load import load
+from ...simulator.loading.scenario import Scenario
+from ...simulator.loading.workload import check_workload
+from ...simulator.running.chunks import Work, chunks_of, seconds_for
+from ...simulator.running.engines import assign
+from ...simulator.running.workers import Workers
+from ..accounting.run_sums import RunSums
+from ..accounting.statistics import mean_with_interval
+from ..output.scenario_files import inputs_of
+from ..wording import about
+from .checkpoint import Checkpoint, fingerprint
+from .run_result import Result
+from .run_warnings import run_warnings
+
+# Called with the share of the work that is done. It may raise to stop the run.
+Progress = Callable[[float], None]
+_PILOT = 30
+_EXPECTED_AFTER_PILOT = 300
+
+
+def run(
+    scenario: Scenario | str | Path | Mapping[str, Any],
+    *,
+    replications: int | None = None,
+    seed: int | None = None,
+    precision: float | str | None = None,
+    engine: str = "auto",
+    jobs: int | None = None,
+    scheduler: Any = None,
+    checkpoint: str | Path | None = None,
+    resume: bool = False,
+    no_event_limit: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """Simulate every policy and compare them.
+
+    With `precision`, such as "1%", replications are added until every policy's total cost is known
+    to within that share of it. `engine` is auto, simpy or compiled. The work is shared among `jobs`
+    processes, by default when that pays, or on the Dask cluster that `scheduler` (an address or a
+    client) names. With `checkpoint`, finished work is kept under that folder until the result is
+    saved, and `resume` takes it up. `progress` is called with the share of the work done.
+    """
+    wanted = None if precision is None else units.option_share("precision", precision, inside=True)
+    if resume and checkpoint is None:
+        raise InputError("--resume needs the --out folder of the run that was broken off")
+    scenario = prepared(scenario, _PILOT if wanted and replications is None else replications, seed)
+    announce(scenario.warnings)
+    with Workers(jobs, scheduler) as workers:
+        comparison = Comparison(
+            scenario, workers, engine, no_event_limit, _EXPECTED_AFTER_PILOT if wanted else 1
+        )
+        if checkpoint is not None:
+            comparison.checkpoint = Checkpoint(
+                Path(checkpoint), fingerprint(scenario, comparison.works), resume
+            )
+        result = comparison.run(wanted, progress)
+    announce(result.warnings[len(scenario.warnings) :])
+    return result
+
+
+def prepared(source: Any, replications: int | None = None, seed: int | None = None) -> Scenario:
+    return (source if isinstance(source, Scenario) else load(source)).with_run_settings(
+        replications, seed
+    )
+
+
+class Comparison:
+    """`expected` is about how many replications will be run in all, if more than the scenario's."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        workers: Workers,
+        engine: str,
+        no_event_limit: bool,
+        expected: float = 1,
+    ) -> None:
+        self._scenario, self._workers = scenario, workers
+        events = check_workload(scenario, no_event_limit)
+        self._count = scenario.settings.replications if scenario.is_random else 1
+        self._most = (
+            limits.REPLICATIONS
+            if no_event_limit
+            else min(limits.REPLICATIONS, int(limits.EVENTS / sum(events.values())))
+        )
+        self._assignment = assign(scenario, events, engine, max(self._count, expected))
+        self.sums = RunSums(scenario, self._assignment.batches)
+        pairs = zip(self.sums.batches, self.sums.summarisers, strict=True)
+        self.works = [
+            Work(batch, summariser, scenario.span, scenario.settings.seed)
+            for batch, summariser in pairs
+        ]
+        self.checkpoint: Checkpoint | None = None
+
+    def run(self, wanted: float | None = None, progress: Progress | None = None) -> Result:
+        wanted = wanted if self._scenario.is_random else None
+        count = max(self._count, min(_PILOT, self._most)) if wanted else self._count
+        warnings: list[str] = []
+        while count > self.sums.count:
+            self._extend(count, progress)
+            if wanted:
+                count = _next_count(self.sums, wanted, self._most, warnings)
+        scenario, account = self._scenario, self._assignment.account
+        warnings = [*scenario.warnings, *warnings, *run_warnings(self.sums)]
+        return Result(scenario, self.sums, warnings, account, inputs_of(scenario), self.checkpoint)
+
+    def totals(self, progress: Progress | None = None) -> dict[str, np.ndarray]:
+        """Just the whole scenario's mean of each metric, for each policy."""
+        self._extend(self._count, progress)
+        return dict(zip(self.sums.names, self.sums.for_pairing().mean(axis=0).T, strict=True))
+
+    def _extend(self, count: int, progress: Progress | None) -> None:
+        start, works = self.sums.count, self.works
+        chunks = chunks_of(works, start, count)
+        self.sums.make_room(count)
+        all_sums = (
+            self.checkpoint.run(self._workers, works, chunks)
+            if self.checkpoint
+            else self._workers.run(works, chunks)
+        )
+        done = np.cumsum([seconds_for(works, chunk) for chunk in chunks])
+        for chunk, chunk_sums, seconds in zip(chunks, all_sums, done, strict=True):
+            self.sums.add(chunk, chunk_sums)
+            if progress:
+                progress((start + (count - start) * seconds / done[-1]) / count)
+
+
+def _next_count(sums: RunSums, wanted: float, most: int, warnings: list[str]) -> int:
+    estimates = [mean_with_interval(costs) for costs in sums.total_costs().T]
+    reached = max(((e.high - e.mean) / abs(e.mean) for e in estimates if e.mean), default=0.0)
+    if reached <= wanted:
+        return sums.count
+    needed = sums.count * (reached / wanted) ** 2
+    if sums.count >= most or (needed > 3 * most and sums.count >= 10 * _PILOT):
+        warnings.append(
+            f"The cost is known to {reached:.2%}, not {wanted:.2%}. That would take about"
+            f" {about(needed):,} replications, which is past the limit."
+        )
+        return sums.count
+    # A small pilot's variance is itself uncertain, so grow in bounded steps.
+    return min(most, 10 * sums.count, math.ceil(max(1.05 * needed, 1.1 * sums.count)))

@@ -1,0 +1,110 @@
+"""The short account of a run that a terminal and a notebook show."""
+
+from ...scenarios.errors import counted
+from ...scenarios.units import spell_duration
+from ..accounting.costs import COSTS
+from ..output.page import Heading, Page, Paragraph, Table
+from ..wording import LABELS, number, percent, plus_minus
+from .estimate_table import SHARES, EstimateTable
+from .run_values import RunValues
+
+
+def opening(result: RunValues) -> Page:
+    """The title, what was run, and the verdict."""
+    scenario, span = result.scenario, result.scenario.span
+    runs = counted(result.sums.count, "replication") if scenario.is_random else "One history"
+    subtitle = f"{runs} of {spell_duration(span.horizon)}"
+    subtitle += f" after a warm-up of {spell_duration(span.warmup)}" if span.warmup else ""
+    subtitle += f", seed {scenario.settings.seed}." if scenario.is_random else "."
+    page = Page(scenario.name, subtitle)
+    page.headline(result.decision.headline)
+    page.add(Paragraph(" ".join(result.decision.details)))
+    return page
+
+
+def service_metric(totals: EstimateTable) -> str:
+    return "availability" if "availability" in totals.metrics else "fill_rate"
+
+
+def cost_kinds(result: RunValues, figures: EstimateTable) -> list[str]:
+    return figures.any_of(COSTS if result.scenario.settings.costs.include_purchases else COSTS[:-1])
+
+
+def comparison_table(result: RunValues, totals: EstimateTable, service: str | None = None) -> Table:
+    table = totals.table(["total_cost", service or service_metric(totals)], result.best)
+    if len(totals.policies) == 1:
+        return table
+    gaps = result.differences[result.differences["metric"] == "total_cost"]
+    cells = ["baseline"] + [
+        ("+" if mean > 0 else "") + plus_minus(mean, low, high)
+        for mean, low, high in gaps[["mean", "ci_low", "ci_high"]].to_numpy().tolist()
+    ]
+    rows = [[*row[:2], cell, *row[2:]] for row, cell in zip(table.rows, cells, strict=True)]
+    return Table(
+        [*table.header[:2], "Against baseline", *table.header[2:]], rows, marked=table.marked
+    )
+
+
+def risk_table(result: RunValues, totals: EstimateTable) -> Table:
+    first = "fill_rate" if service_metric(totals) == "availability" else "stockouts"
+    return totals.table(
+        [first, "stock_value", "stockout_year_chance", "year_cost_p95"], result.best, interval=False
+    )
+
+
+def footnote(result: RunValues) -> Paragraph:
+    currency = result.scenario.settings.currency
+    notes = [f"Money is in {currency}."] if currency else []
+    if result.sums.count > 1:
+        notes.append("± gives the 95% interval; differences are paired.")
+        if (result.summary.filter(["fill_rate", "availability"]) == 1).to_numpy().any():
+            notes.append("Where no shortage was seen, ≥ gives the least that this run proves.")
+        points = (point for case in result.scenario.cases for point in case.world.points.values())
+        if any(point.history and not point.history.resampled for point in points):
+            notes.append(
+                "They hold for the replayed history; other years would bring other demand."
+            )
+    if result.scenario.span.whole_years:
+        notes.append("A bad year is the 95th percentile: 1 year in 20 costs more.")
+    return Paragraph(" ".join(notes), "note")
+
+
+def exact_table(result: RunValues, most: int) -> Table:
+    """The whole scenario where formulas cover it, and otherwise its parts."""
+    exact = result.exact
+    whole = exact[exact["part"] == ""]
+    parts = exact[~exact["policy"].isin(set(whole["policy"]))]
+    wanted = ["total_cost", "fill_rate", "availability"] + ["on_hand", "backorders"] * (
+        len(result.scenario.cases) < 3
+    )
+    rows = []
+    for row in [*whole.to_dict("records"), *parts.to_dict("records")]:
+        if row["metric"] in wanted and (row["exact"] or row["mean"]):
+            is_share = row["metric"] in SHARES
+            simulated = plus_minus(row["mean"], row["ci_low"], row["ci_high"], is_share)
+            formula = (
+                percent(row["exact"])
+                if is_share
+                else number(row["exact"], like=row["mean"] or None)
+            )
+            rows.append(
+                [row["policy"], row["part"] or "all", LABELS[row["metric"]], simulated, formula]
+            )
+    return Table(["Policy", "Part", "Metric", "Simulated", "Formula"], rows[:most], (0, 1, 2))
+
+
+def run_summary(result: RunValues) -> Page:
+    totals, page = EstimateTable(result, result.rows_for()), opening(result)
+    page.add(comparison_table(result, totals), risk_table(result, totals))
+    if len(kinds := cost_kinds(result, totals)) > 1:
+        page.add(Heading("Cost a year"), totals.table(kinds, result.best, interval=False))
+    if "downtime" in totals.metrics:
+        causes = ["downtime_waiting", "downtime_replacing", "downtime_planned", "shutdowns"]
+        page.add(
+            Heading("Days down a year, over all machines"),
+            totals.table(causes, result.best, interval=False),
+        )
+    if (exact := exact_table(result, most=10)).rows:
+        page.add(Heading("Against the long-run formula"), exact)
+    page.note(" ".join([footnote(result).text, *result.engines]).strip())
+    return page

@@ -1,0 +1,123 @@
+"""Say in plain words which policy is cheapest, and how sure that is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ...scenarios import limits
+from ..accounting.statistics import CONFIDENCE, Estimate, mean_with_interval
+from ..wording import about, joined, money, number
+
+_POWER = 0.8
+_ONE_HISTORY = "Nothing here is random: this is one history, without intervals."
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    details: tuple[str, ...] = ()
+    best: str | None = None  # None unless one policy is cheaper than all the others for sure
+
+    def __str__(self) -> str:
+        return " ".join([self.headline, *self.details])
+
+
+def decide(policies: Sequence[str], costs: np.ndarray, currency: str, is_random: bool) -> Verdict:
+    """`costs` is the total per year, as [replication, policy]."""
+    if not costs.any():
+        advice = ("Compare the service, or state costs.", *[_ONE_HISTORY] * (not is_random))
+        return Verdict("No cost was incurred, so no policy is cheapest.", advice)
+    means = costs.mean(axis=0)
+    first, *others = sorted(range(len(policies)), key=lambda index: means[index])
+    cost = f"{money(means[first], currency)} a year"
+    if not others:
+        basis = _basis(len(costs), is_random, mean_with_interval(costs[:, 0]))
+        return Verdict(
+            f"{policies[0]} costs {cost}.", (basis, "Add a second policy to compare it with.")
+        )
+    # The cheapest is picked after the fact, so every pair counts as a comparison (Bonferroni).
+    confidence = 1 - (1 - CONFIDENCE) / (len(policies) * (len(policies) - 1) / 2)
+    gaps = {other: costs[:, other] - costs[:, first] for other in others}
+    same = [other for other in others if np.abs(gaps[other]).max() <= 1e-10 * np.abs(costs).max()]
+    extra = {
+        other: mean_with_interval(gaps[other], confidence) for other in others if other not in same
+    }
+    unclear = [other for other, gap in extra.items() if is_random and not gap.low > 0]
+    costlier = [other for other in extra if other not in unclear]
+    leaders = joined([policies[index] for index in [first, *same]])
+    details = []
+    if is_random and len(costs) == 1:
+        headline = f"One replication cannot tell the policies apart; {leaders} came out cheapest."
+        return Verdict(headline, ("Run more replications to get intervals.",))
+    if unclear:
+        headline = (
+            f"This run cannot tell {policies[first]} from {joined([policies[i] for i in unclear])}."
+        )
+        rival = min(unclear, key=lambda other: extra[other].mean / gaps[other].std())
+        details.append(
+            _how_close(policies[first], policies[rival], gaps[rival], confidence, currency)
+        )
+    elif same:
+        headline = f"{leaders} cost the same, {cost}" + (
+            ", in every replication." if is_random else "."
+        )
+    else:
+        headline = f"{policies[first]} is cheapest, at {cost}."
+    for other in dict.fromkeys([index for index in (0, *costlier[:1]) if index in costlier]):
+        role = (
+            "the baseline"
+            if other == 0
+            else "the next best"
+            if not unclear
+            else "clearly more expensive"
+        )
+        details.append(
+            _saving(
+                policies[first] if unclear or same else "It",
+                f"{policies[other]} ({role})",
+                extra[other],
+                means[other],
+                currency,
+            )
+        )
+    if not is_random:
+        details.append(_ONE_HISTORY)
+    elif costlier:
+        allowing = (
+            f", allowing for the {len(policies)} policies compared" if len(policies) > 2 else ""
+        )
+        details.append(f"That is 95% sure{allowing}.")
+    return Verdict(headline, tuple(details), None if unclear or same else policies[first])
+
+
+def _basis(replications: int, is_random: bool, cost: Estimate) -> str:
+    if not is_random:
+        return _ONE_HISTORY
+    if replications == 1:
+        return "One replication gives no interval."
+    return f"The 95% interval is {number(cost.low)} to {number(cost.high)}."
+
+
+def _saving(winner: str, loser: str, gap: Estimate, costlier_cost: float, currency: str) -> str:
+    share = f", or {gap.mean / costlier_cost:.1%}," if costlier_cost > 0 else ""
+    interval = f": between {number(gap.low)} and {number(gap.high)}" if gap.high > gap.low else ""
+    return f"{winner} saves {money(gap.mean, currency)} a year{share} against {loser}{interval}."
+
+
+def _how_close(leader: str, rival: str, gaps: np.ndarray, confidence: float, currency: str) -> str:
+    gap = mean_with_interval(gaps, confidence)
+    spread = float(special.ndtri((1 + confidence) / 2) + special.ndtri(_POWER)) * float(
+        gaps.std(ddof=1)
+    )
+    needed = max((spread / gap.mean) ** 2 if gap.mean > 0 else np.inf, 2 * len(gaps), 10)
+    advice = (
+        f"About {about(needed):,} replications would settle a gap of that size."
+        if needed <= limits.REPLICATIONS
+        else "Even a million replications would not settle a gap that small: choose on service."
+    )
+    return (
+        f"{leader} looks cheaper than {rival} by {money(gap.mean, currency)} a year, but the true"
+        f" saving may be anything from {number(gap.low)} to {number(gap.high)}. {advice}"
+    )

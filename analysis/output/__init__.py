@@ -1,0 +1,1 @@
+"""What every result shares: pages, and files that are saved whole."""

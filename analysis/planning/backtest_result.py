@@ -1,0 +1,109 @@
+"""The result of a backtest, laid out."""
+
+from typing import TYPE_CHECKING, Any
+
+from ...scenarios.errors import counted
+from ..output.files import to_csv
+from ..output.page import Chart, Heading, Page, Paragraph, Table
+from ..output.result import BaseResult, Files
+from ..wording import LABELS, number, percent
+from .backtest_values import BacktestValues
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Backtest(BacktestValues, BaseResult):
+    """Made by `sparesim.backtest`."""
+
+    _table_file = "backtest.csv"
+
+    def plot(self) -> "Figure":
+        from ..charts.curves import curves
+
+        groups = {
+            str(name): (rows["stock_value"], rows[self.measure])
+            for name, rows in self.curves.groupby("method", sort=False)
+        }
+        current = groups.pop("current", None)
+        marks = {"current levels": (current[0].item(), current[1].item())} if current else None
+        return curves(
+            None,
+            groups,
+            "Stock value on hand (money)",
+            f"Achieved {LABELS[self.measure].lower()} (%)",
+            marks,
+            "y",
+        )
+
+    def summary_page(self) -> Page:
+        labels, name = self.history.labels, LABELS[self.measure].lower()
+        again = f", made {counted(len(self.cuts), 'time')}" * (len(self.cuts) > 1)
+        page = Page(
+            "Backtest",
+            f"Plans from {labels[0]} to {labels[self.cuts[0] - 1]}{again}; scored on"
+            f" {labels[self.cuts[0]]} to {labels[-1]}.",
+        )
+        own = self.table.iloc[0]
+        page.headline(
+            f"The plan predicted a {name} of {percent(own['promised'])} and achieved"
+            f" {percent(own[self.measure])}."
+        )
+        if (theirs := self.stock_value_at("textbook", own[self.measure])) > 0:
+            page.add(
+                Paragraph(
+                    f"It held {own['stock_value'] / theirs:.2f} times the stock that the"
+                    " textbook method needs for the same service."
+                )
+            )
+        rows = [
+            [
+                row["method"],
+                *(percent(row[key]) for key in ("promised", "line_fill_rate", "fill_rate")),
+                *(number(row[key]) for key in ("stock_value", "plan_stock_value_at_same_service")),
+            ]
+            for row in self.table.to_dict("records")
+        ]
+        page.add(
+            Table(
+                [
+                    "Method",
+                    "Predicted",
+                    "Line fill rate",
+                    "Fill rate",
+                    "Stock value",
+                    "The plan's, at equal service",
+                ],
+                rows,
+            )
+        )
+        equal = [
+            [
+                percent(level),
+                *(number(self.stock_value_at(method, level)) for method in ("plan", "textbook")),
+            ]
+            for level in (0.8, 0.85, 0.9, 0.95, 0.98)
+        ]
+        page.add(
+            Heading(f"Stock value at equal achieved {name}"),
+            Table(
+                ["Achieved", "Plan", "Textbook"], [row for row in equal if row[1:] != ["-", "-"]]
+            ),
+        )
+        page.note(
+            "The textbook is SBA with a normal safety stock; its prediction is the chance"
+            " of no shortage in a cycle. This is one history, without intervals."
+        )
+        return page
+
+    def report_page(self) -> Page:
+        page = self.summary_page()
+        page.add(Chart(self.plot, "Achieved service against stock value for each method"))
+        page.add_reading(self.history)
+        return page
+
+    def _json_fields(self) -> dict[str, Any]:
+        return {"read": self.history.summary, "curves": self.curves}
+
+    def _other_files(self) -> Files:
+        return {"curves.csv": to_csv(self.curves)}

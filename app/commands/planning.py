@@ -1,0 +1,126 @@
+"""The commands that recommend stock."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from ...scenarios.errors import InputError
+from . import terminal
+from .options import History, Output, PartsReading, Running, Source, UsageReading, option, stated
+
+FillRate = Annotated[str | None, option("SHARE", "Of units filled at once, as 95%.")]
+LineFillRate = Annotated[str | None, option("SHARE", "Of whole requests filled at once.")]
+Availability = Annotated[str | None, option("SHARE", "Of time that equipment is up.")]
+Budget = Annotated[float | None, option("MONEY", "The most for price times highest level.")]
+
+
+@dataclass
+class Terms:
+    fill_rate: FillRate = None
+    line_fill_rate: LineFillRate = None
+    parts: Annotated[Path | None, option("FILE", "A table of part, unit_cost and lead_time.")] = (
+        None
+    )
+    review: Annotated[str | None, option("TIME", "Default: the history's period.")] = None
+    floor: Annotated[str, option("SHARE", "The least service for any part.")] = "0"
+    order_cost: Annotated[float, option("MONEY", "For each order, where the table gives none.")] = 0
+    carrying_rate: Annotated[str, option("SHARE", "Of the price, a year; it sizes orders.")] = "20%"
+    lead_time: Annotated[
+        str | None, option("TIME", "For parts without one. Default: the median.")
+    ] = None
+
+
+def optimize(
+    *,
+    source: Source,
+    policy: Annotated[str | None, option("NAME", "The policy to tune. Default: the first.")] = None,
+    fill_rate: FillRate = None,
+    line_fill_rate: LineFillRate = None,
+    availability: Availability = None,
+    budget: Budget = None,
+    vary: Annotated[
+        list[str] | None, option("PATH=LOW:HIGH", "Tune this value of the scenario instead.")
+    ] = None,
+    running: Running,
+    output: Output,
+) -> None:
+    """Tune a policy's parameters by simulation."""
+    from ...analysis.optimising.optimize import optimize as tune
+
+    ranges = dict(terminal.split_assignment(given, "--vary") for given in vary or ())
+    if any(":" not in text for text in ranges.values()):
+        raise InputError("--vary takes PATH=LOW:HIGH")
+    loaded = source.load()
+    with terminal.progress_bar("Searching") as progress:
+        result = tune(
+            loaded,
+            policy,
+            fill_rate=fill_rate,
+            line_fill_rate=line_fill_rate,
+            availability=availability,
+            budget=budget,
+            vary={
+                path: (text.partition(":")[0], text.partition(":")[2])
+                for path, text in ranges.items()
+            },
+            **vars(running),
+            progress=progress,
+        )
+    output.deliver(result)
+
+
+def curve(
+    *,
+    source: Source,
+    budget: Budget = None,
+    backorders: Annotated[float | None, option("N", "The most that may wait, on average.")] = None,
+    availability: Availability = None,
+    method: Annotated[str, option("NAME", "metric, vari_metric or exact.")] = "vari_metric",
+    output: Output,
+) -> None:
+    """The best spares list for a budget or a target, by formula."""
+    from ...analysis.optimising.curve import spares_curve
+
+    loaded = source.load()
+    output.deliver(
+        spares_curve(
+            loaded, budget=budget, backorders=backorders, availability=availability, method=method
+        )
+    )
+
+
+def plan(
+    *,
+    history: History,
+    terms: Terms,
+    budget: Budget = None,
+    output: Output,
+    reading: UsageReading,
+    parts_reading: PartsReading,
+) -> None:
+    """Min and max for every part of a usage file."""
+    from ...analysis.planning.plan import plan as make_plan
+
+    result = make_plan(history, budget=budget, **vars(terms), **stated(reading, parts_reading))
+    terminal.tell([result.history.summary, *result.history.notes])
+    output.deliver(result)
+
+
+def backtest(
+    *,
+    history: History,
+    terms: Terms,
+    train: Annotated[str | None, option("PERIODS", "To plan on. Default: the first 70%.")] = None,
+    replan: Annotated[str | None, option("PERIODS", "Between plans. Default: plan once.")] = None,
+    output: Output,
+    reading: UsageReading,
+    parts_reading: PartsReading,
+) -> None:
+    """Replay held-out history under the plan, the textbook and today's levels."""
+    from ...analysis.planning.backtest import backtest as replay
+
+    options = {**vars(terms), **stated(reading, parts_reading)}
+    with terminal.progress_bar("Backtesting") as progress:
+        result = replay(history, train=train, replan=replan, progress=progress, **options)
+    terminal.tell([result.history.summary, *result.history.notes])
+    output.deliver(result)

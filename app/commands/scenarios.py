@@ -1,0 +1,146 @@
+"""The commands that work on a scenario."""
+
+import importlib.util
+import json
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...scenarios.errors import InputError, announce, counted, printable
+from . import terminal
+from .options import NoLimit, Output, Running, Source, argument, option
+
+
+def run(
+    *,
+    source: Source,
+    running: Running,
+    precision: Annotated[
+        str | None, option("SHARE", "Run until the cost is known this well, as 1%.")
+    ] = None,
+    output: Output,
+    trace: Annotated[
+        bool, option("", "With --out, also write the first replication's events.", "--trace")
+    ] = False,
+    resume: Annotated[
+        bool, option("", "Go on with the broken run in the --out folder.", "--resume")
+    ] = False,
+) -> None:
+    """Simulate the policies and say which is cheapest."""
+    if trace and output.out is None:
+        raise InputError("--trace writes trace.csv, so it needs --out DIR")
+    loaded = source.load()
+    # Before the heavy imports, so that a run past the limit is refused at once.
+    from ...simulator.loading.workload import check_workload
+
+    check_workload(
+        loaded.with_run_settings(running.replications, running.seed),
+        running.no_event_limit or precision is not None,
+    )
+    from ...analysis.comparing.run import run as run_scenario
+
+    with terminal.progress_bar("Simulating") as progress:
+        result = run_scenario(
+            loaded,
+            precision=precision,
+            checkpoint=output.out,
+            resume=resume,
+            **vars(running),
+            progress=progress,
+        )
+    output.deliver(result, trace=trace)
+
+
+def sweep(
+    *,
+    source: Source,
+    vary: Annotated[list[str], option("PATH=A,B,C", "The values to try; give it once or twice.")],
+    running: Running,
+    output: Output,
+) -> None:
+    """Run a scenario over one or two varied values."""
+    from ...analysis.comparing.sweep import sweep as sweep_scenario
+    from ...scenarios.files.document import value_from_text
+
+    varied = {}
+    for path, text in (terminal.split_assignment(given, "--vary") for given in vary):
+        if path in varied:
+            raise InputError(f"--vary names {path} twice; give all its values at once")
+        if re.search(r"\d,0\d\d\b", text):
+            raise InputError(f"--vary {path}: commas part the values, so write 1000 and not 1,000")
+        is_yaml = re.search(r"[{\[]", text)
+        varied[path] = (
+            value_from_text(f"[{text}]")
+            if is_yaml
+            else [v.strip() for v in text.split(",") if v.strip()]
+        )
+    loaded = source.load()
+    with terminal.progress_bar("Sweeping") as progress:
+        result = sweep_scenario(
+            loaded,
+            varied,
+            **vars(running),
+            progress=progress,
+        )
+    output.deliver(result)
+
+
+def check(
+    source: Source,
+    no_event_limit: NoLimit = False,
+) -> None:
+    """Find every fault in a scenario without running it."""
+    from ...simulator.loading.workload import check_workload
+
+    loaded = source.load()
+    check_workload(loaded, no_event_limit)
+    announce(loaded.warnings)
+    policies = "1 policy" if len(loaded.cases) == 1 else f"{len(loaded.cases)} policies"
+    print(printable(f"{loaded.name} is valid: {counted(len(loaded.parts), 'part')}, {policies}."))
+
+
+def lab(
+    scenario: Annotated[str | None, argument("[SCENARIO]", "Open this in the workbench.")] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="Default: 8765, or any free one."),
+    ] = None,
+    no_browser: Annotated[bool, option("", "Only print the address.", "--no-browser")] = False,
+) -> None:
+    """Lessons, a game and a workbench in the browser."""
+    if importlib.util.find_spec("shiny") is None:
+        raise InputError(
+            'the lab needs its extra: in the sparesim folder, run pip install ".[lab]"'
+        )
+    from ..lab.server import serve
+
+    serve(scenario, port, open_browser=not no_browser)
+
+
+def examples() -> None:
+    """List the example scenarios."""
+    from ...scenarios.files.document import EXAMPLES, example_names
+
+    for name in example_names():
+        first_line = (EXAMPLES / f"{name}.yaml").read_text(encoding="utf-8").partition("\n")[0]
+        print(f"{name:<17}{first_line.removeprefix('# ')}")
+
+
+def new(
+    example: Annotated[str, argument("EXAMPLE", "See 'sparesim examples'.")],
+    file: Annotated[Path | None, argument("[FILE]", "Default: EXAMPLE.yaml.")] = None,
+) -> None:
+    """Copy an example, with its data, to start from."""
+    from ...analysis.output.scenario_files import copy_example
+
+    for path in copy_example(example, file or Path(f"{example}.yaml")):
+        print(printable(f"Wrote {path}"))
+
+
+def schema() -> None:
+    """Print the JSON Schema of a scenario, for editors."""
+    from ...policies.rules.json_schema import scenario_schema
+
+    print(json.dumps(scenario_schema(), indent=1))

@@ -1,1 +1,0 @@
-"""Min and max for a whole catalogue, spending where money buys the most service."""

@@ -1,0 +1,176 @@
+"""What rules that work from expected demand share: where that expectation comes from."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...scenarios.errors import listed
+from ...scenarios.world.world import Key, Point
+from ..forecasting import classes
+from ..forecasting.forecast import Forecast
+from ..forecasting.pooled import Pooled
+from ..forecasting.registry import MethodField, default_method
+from ..forecasting.tracker import Prior, Tracker
+from ..forecasting.windows import WithPastWindows
+from ..levels import Levels
+from .forecast_led import ForecastLed, ForecastPlan, LevelSetter
+from .resupply import resupply_time
+from .rule import Control, Rule, Situation
+
+
+class ForecastRule(Rule):
+    """Without `forecast`, stated rates give fixed levels and a history gets the default method."""
+
+    forecast: MethodField | None = None
+
+    @property
+    def needs_past_windows(self) -> bool:
+        return False
+
+    def setter(self, points: Sequence[Point], situation: Situation, period: float) -> LevelSetter:
+        raise NotImplementedError
+
+    def controls(self, points: Sequence[Point], situation: Situation) -> list[Control]:
+        below = _histories_below(situation)
+        by_period: dict[float | None, list[Point]] = defaultdict(list)
+        for point in points:
+            by_period[self._period(point, below[point.key])].append(point)
+        found: dict[Key, Control] = {}
+        for period, group in by_period.items():
+            made = (
+                self._led(group, situation, period, below)
+                if period
+                else self._fixed(group, situation)
+            )
+            found.update(zip((point.key for point in group), made, strict=True))
+        return [found[point.key] for point in points]
+
+    def _period(self, point: Point, sources: list[Point]) -> float | None:
+        periods = {source.history.period for source in sources if source.history}
+        if len(periods) > 1:
+            raise ValueError(f"the histories that feed {point.label} have different periods")
+        if not periods and self.forecast and not self.review:
+            raise ValueError(
+                f"to forecast {point.label} without a history, set review, such as 1 week"
+            )
+        if not periods and not self.forecast and self.needs_past_windows:
+            raise ValueError(
+                f"an empirical distribution for {point.label} needs a history or a forecast"
+            )
+        return periods.pop() if periods else self.review if self.forecast else None
+
+    def _stated(self, points: Sequence[Point], situation: Situation, period: float) -> Prior:
+        flows = [situation.flows[point.key] for point in points]
+        foreseen = bool(self.plan_ahead)
+        return Prior(
+            np.array([max(0.0, flow.units - foreseen * flow.planned) for flow in flows]) * period,
+            np.array([max(0.0, flow.variance - foreseen * flow.planned_variance) for flow in flows])
+            * period,
+        )
+
+    def _fixed(self, points: Sequence[Point], situation: Situation) -> list[Control]:
+        stated = self._stated(points, situation, 1.0)
+        # An outage takes more or less than was reserved for it. That scatter is two-sided, so it
+        # is entered as Poisson demand whose mean is then taken off the levels again.
+        flows = [situation.flows[point.key] for point in points]
+        scatter = np.array([flow.planned_scatter for flow in flows]) * bool(self.plan_ahead)
+        windows = [
+            resupply_time(point, flow, self.review).mean
+            for point, flow in zip(points, flows, strict=True)
+        ]
+        levels = self.setter(points, situation, 1.0).levels(
+            Forecast(stated.mean + scatter, stated.variance)
+        )
+        levels[:, :2] -= np.minimum(np.floor(scatter * windows), levels[:, 1])[:, None]
+        return [Control(Levels(*row), self.review, self.plan_ahead) for row in levels.tolist()]
+
+    def _led(
+        self,
+        points: Sequence[Point],
+        situation: Situation,
+        period: float,
+        below: dict[Key, list[Point]],
+    ) -> list[Control]:
+        past = _past(points, below)
+        stated = self._stated(points, situation, period)
+        # The flow of a replayed part is an average over the run, which a policy must not see.
+        from_history = np.array([bool(below[point.key]) for point in points])
+        prior = Prior(*(np.where(from_history, np.nan, x) for x in (stated.mean, stated.variance)))
+        blind = from_history & np.isnan(past).all(axis=1)
+        if names := listed(p.label for p, is_blind in zip(points, blind, strict=True) if is_blind):
+            situation.warnings.append(
+                f"The forecast starts from nothing for {names}."
+                " Set 'train' under demand to let it learn from the first periods of the history."
+            )
+        drifting = ~np.isnan(classes.drift(past))
+        if names := listed(p.label for p, drifts in zip(points, drifting, strict=True) if drifts):
+            situation.warnings.append(
+                f"Demand drifts within the history of {names}, so its older periods may mislead."
+            )
+        method = self.forecast or default_method()
+        if isinstance(method, Pooled) and from_history.all():
+            tracker = _from_shared_pool(method, points, situation, period, below)
+        else:
+            tracker = method.begin(past, prior)
+        if self.needs_past_windows:
+            tracker = WithPastWindows(tracker, past)
+        plan = ForecastPlan(
+            period, tracker, self.setter(points, situation, period), method.parts_at_once
+        )
+        return [
+            Control(Levels(*levels), self.review, self.plan_ahead, ForecastLed(plan, row))
+            for row, levels in enumerate(plan.levels().tolist())
+        ]
+
+
+def _from_shared_pool(
+    method: Pooled,
+    points: Sequence[Point],
+    situation: Situation,
+    period: float,
+    below: dict[Key, list[Point]],
+) -> Tracker:
+    """All histories are pooled, so that another target for one part changes no forecast."""
+    if (period, method.tune) not in situation.pools:
+        pool = [
+            point
+            for key, point in situation.world.points.items()
+            if {source.history.period for source in below[key] if source.history} == {period}
+        ]
+        rows = {point.key: row for row, point in enumerate(pool)}
+        fitted = method.begin(_past(pool, below), Prior.none(len(pool)))
+        situation.pools[period, method.tune] = rows, fitted
+    rows, fitted = situation.pools[period, method.tune]
+    return fitted.select(np.array([rows[point.key] for point in points]))
+
+
+def _histories_below(situation: Situation) -> dict[Key, list[Point]]:
+    """For each point, the points with a history whose demand reaches it."""
+    found: dict[Key, list[Point]] = defaultdict(list)
+    for key, point in situation.world.points.items():
+        if point.history:
+            found[key].append(point)
+        if point.supplier is not None:
+            found[point.part, point.supplier] += found[key]
+    return found
+
+
+def _past(points: Sequence[Point], below: dict[Key, list[Point]]) -> np.ndarray:
+    """[point, period] up to time 0. A supplier site's past is that of the sites that it serves."""
+    length = max(
+        (len(s.history.past) for p in points for s in below[p.key] if s.history), default=0
+    )
+    past = np.full((len(points), length), np.nan)
+    for row, point in enumerate(points):
+        for source in below[point.key]:
+            if source.history and len(values := source.history.past):
+                passed_up = 1.0
+                if source is not point and source.repair:
+                    passed_up -= source.repair.share * (1 - source.repair.scrap)
+                known = past[row, -len(values) :]
+                both = np.nan_to_num(known) + passed_up * np.nan_to_num(values)
+                past[row, -len(values) :] = np.where(
+                    np.isnan(known) & np.isnan(values), np.nan, both
+                )
+    return past

@@ -1,0 +1,49 @@
+"""What a built-in rule is: stated parameters that become levels for each stock point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ...scenarios.fields import Duration, Model, Period
+from ...scenarios.world.flows import Flow
+from ...scenarios.world.world import Key, Point, World
+from ..levels import Levels
+
+if TYPE_CHECKING:
+    from .custom import CustomRule
+    from .forecast_led import ForecastLed
+
+
+@dataclass(frozen=True, eq=False)
+class Control:
+    """How one stock point is run: by fixed levels, by a forecast, or by a user's class."""
+
+    levels: Levels | None  # at time 0; None for a custom policy
+    review: float | None = None
+    plan_ahead: float = 0.0
+    forecast: "ForecastLed | None" = None
+    custom: "CustomRule | None" = None
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What a rule may know before the run."""
+
+    world: World
+    flows: dict[Key, Flow]
+    warnings: list[str] = field(default_factory=list)
+    pools: dict[Any, Any] = field(default_factory=dict)  # forecasts that several rules share
+
+
+class Rule(Model):
+    """Subclasses give `levels`, or `controls` to work on all their stock points at once."""
+
+    review: Period | None = None
+    plan_ahead: Duration = 0.0
+
+    def levels(self, point: Point, situation: Situation) -> Levels:
+        raise NotImplementedError
+
+    def controls(self, points: Sequence[Point], situation: Situation) -> list[Control]:
+        """Raises ValueError, naming the part, if the rule cannot be applied."""
+        return [Control(self.levels(p, situation), self.review, self.plan_ahead) for p in points]

@@ -1,0 +1,1 @@
+"""The keys that a scenario may state, and the check of each."""

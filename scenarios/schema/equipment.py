@@ -1,0 +1,195 @@
+"""The schema of equipment: machines, the components that fail in them, and their maintenance."""
+
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from .. import units
+from ..fields import (
+    Amount,
+    Context,
+    Count,
+    Duration,
+    Fault,
+    Flag,
+    Model,
+    PartName,
+    Period,
+    Positive,
+    PositiveCount,
+    Rate,
+    Share,
+    SiteName,
+    choices_schema,
+    described,
+    one_of,
+    reader,
+    refuse,
+)
+from .distribution import Distribution, exponential, fixed
+from .distribution_fields import MeanLife, RandomInterval, RandomQuantity, RandomSpeed, RandomTime
+from .parts import NO_TIME, PartChances
+
+STEADY = "steady"
+
+
+def _read_age(value: Any, context: Context) -> str | tuple[float, ...]:
+    if value in (STEADY, "steady_state", "steady state"):
+        return STEADY
+    ages = value if isinstance(value, list) and value else [value]
+    try:
+        return tuple(
+            0.0 if age == "new" else units.duration(age, context.time_unit) for age in ages
+        )
+    except ValueError as error:
+        raise ValueError(f"{error}; an age is new, steady, a running time or a list") from None
+
+
+# "steady", or running times: one for all machines or one for each.
+Age = Annotated[
+    str | tuple[float, ...],
+    reader(_read_age),
+    described("new, steady, a running time, or a list of them", "string", "number", "array"),
+]
+
+
+class Wear(Model):
+    limit: Positive
+    rate: RandomSpeed | None = None
+    torque: Positive | None = None
+    hardness: Positive | None = None
+    time: Period | None = None
+    fails_at: RandomQuantity | None = None
+
+    @model_validator(mode="after")
+    def _one_rate(self) -> Self:
+        stated = self.model_fields_set - {"limit", "fails_at"}
+        if stated not in ({"rate"}, {"torque", "hardness", "time"}):
+            raise ValueError("needs either rate, or torque, hardness and time")
+        if self.fails_at and self.fails_at.mean <= 0:
+            refuse([(("fails_at",), "must be above zero")])
+        return self
+
+    @cached_property
+    def speed(self) -> Distribution:
+        """Wear per day of running."""
+        if self.torque and self.hardness and self.time:
+            return fixed(self.torque / (self.hardness * self.time))
+        return self.rate or fixed(0)
+
+
+class Component(Model):
+    part: PartName
+    quantity: PositiveCount = 1
+    stated_needed: PositiveCount | None = Field(None, alias="needed")
+    standby: Annotated[str, one_of("running", "cold"), choices_schema("running", "cold")] = (
+        "running"
+    )
+    mtbur: MeanLife | None = None
+    mtbf: MeanLife | None = None
+    no_fault_found: Share = 0.0
+    life: RandomInterval | None = None
+    wear: Wear | None = None
+    age: Age | None = None
+    replace_time: RandomTime = NO_TIME
+    replace_at: Period | None = None
+    planned_replace_time: RandomTime | None = None
+    fitting_loss: Share = 0.0
+    slows: Share | None = None
+    grace: Duration = 0.0
+    takes_out: PartChances = {}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        faults: list[Fault] = []
+        if sum(x is not None for x in (self.mtbur, self.mtbf, self.life, self.wear)) != 1:
+            faults.append(((), "needs exactly one of mtbur, mtbf, life or wear"))
+        if self.needed > self.quantity:
+            faults.append((("needed",), f"{self.needed} is above the quantity of {self.quantity}"))
+        if self.no_fault_found and not (self.mtbf or self.mtbur):
+            faults.append((("no_fault_found",), "applies to mtbf or mtbur only"))
+        for key in ("no_fault_found", "fitting_loss", "slows"):
+            if getattr(self, key) == 1:
+                faults.append(((key,), "must be below 100%"))
+        if self.part in self.takes_out:
+            faults.append((("takes_out", self.part), "a part cannot take itself out"))
+        return refuse(faults) if faults else self
+
+    @property
+    def needed(self) -> int:
+        return self.stated_needed or self.quantity
+
+    @cached_property
+    def time_to_removal(self) -> Distribution | None:
+        """Running time to an unplanned removal; None when the life is set by wear."""
+        if self.mtbf:
+            return exponential(self.mtbf.mean * (1 - self.no_fault_found)).with_uncertainty(
+                self.mtbf.uncertainty
+            )
+        return self.mtbur or self.life
+
+
+class Outage(Model):
+    every: Period
+    first: Duration | None = None
+    stagger: Duration = 0.0
+    duration: RandomTime = NO_TIME
+    parts: dict[PartName, RandomQuantity] = {}
+    renews: tuple[PartName, ...] = ()
+
+    @model_validator(mode="after")
+    def _fits_its_interval(self) -> Self:
+        if self.duration.mean >= self.every:
+            refuse([(("duration",), "must be shorter than 'every'")])
+        return self
+
+
+class FleetChange(Model):
+    at: Period
+    count: Count
+
+
+class Equipment(Model):
+    count: Count = 1
+    site: SiteName | None = None
+    usage: Annotated[
+        float, PlainValidator(units.usage), described("Running time, as '3000 hours / year'")
+    ] = 1.0
+    downtime_cost: Rate = 0.0
+    planned_downtime_cost: Rate | None = None
+    shutdown_cost: Amount = 0.0
+    age: Age = (0.0,)
+    cannibalise: Flag = False
+    schedule: tuple[FleetChange, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    components: tuple[Component, ...] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        faults: list[Fault] = []
+        if not self.components and not self.outages:
+            faults.append((("components",), "is required"))
+        ages = [(("age",), self.age)]
+        ages += [(("components", i, "age"), c.age) for i, c in enumerate(self.components)]
+        for path, age in ages:
+            if isinstance(age, tuple) and len(age) not in (1, self.count):
+                faults.append((path, f"gives {len(age)} ages for {self.count} machines"))
+        times = [change.at for change in self.schedule]
+        if times != sorted(set(times)):
+            faults.append((("schedule",), "the times must rise"))
+        installed = {component.part for component in self.components}
+        for index, outage in enumerate(self.outages):
+            for part in sorted(set(outage.renews) - installed):
+                message = f"{part} is not a component here; list it under the outage's parts"
+                faults.append((("outages", index, "renews"), message))
+        return refuse(faults) if faults else self
+
+    @property
+    def largest_count(self) -> int:
+        return max([self.count, *(change.count for change in self.schedule)])
+
+    @cached_property
+    def parts_used(self) -> tuple[str, ...]:
+        names = [name for c in self.components for name in (c.part, *c.takes_out)]
+        return tuple(dict.fromkeys(names + [name for o in self.outages for name in o.parts]))

@@ -1,0 +1,1 @@
+"""What a scenario describes, with its defaults, tables and histories filled in."""

@@ -1,0 +1,153 @@
+"""Long-run average demand at each stock point, from the stated rates.
+
+Equipment is taken at its largest count and as if it never stood still.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..schema.equipment import Component, Equipment
+from .world import Key, Point, World
+
+
+@dataclass
+class Flow:
+    """Per day. `variance` is that of the units asked for over a long window, per day of it."""
+
+    requests: float = 0.0
+    units: float = 0.0
+    variance: float = 0.0
+    planned: float = 0.0  # the share of `units` that outages take, on known dates
+    planned_variance: float = 0.0  # the share of `variance` that comes from their lumpiness
+    planned_scatter: float = 0.0  # and the share from not knowing what each will take
+    users: float = 0.0  # the share of `units` that end users ask for
+    from_sites: float = 0.0  # and the share that the sites below do
+    failed: float = 0.0  # repairable units that reach this site
+    repaired: float = 0.0  # those that it repairs
+
+    def add_poisson(self, rate: float) -> None:
+        self.requests += rate
+        self.units += rate
+        self.variance += rate
+
+
+def restored(point: Point, flow: Flow) -> float:
+    """The units a day that repair puts back on this shelf; the rest must be ordered."""
+    return flow.repaired * (1 - point.repair.scrap) if point.repair else 0.0
+
+
+def mean_running_time(component: Component) -> float:
+    """From fitting to removal, for whatever reason."""
+    life, wear = component.time_to_removal, component.wear
+    if life and component.replace_at is None:
+        return life.mean
+    if wear:
+        worn = (
+            np.minimum(wear.limit, wear.fails_at.typical_values(100))
+            if wear.fails_at
+            else wear.limit
+        )
+        times = np.outer(worn, 1 / np.maximum(wear.speed.typical_values(200), 1e-12))
+    else:
+        times = life.typical_values(2000) if life else np.zeros(1)
+    return max(float(np.minimum(times, component.replace_at or math.inf).mean()), 1e-9)
+
+
+def removal_rate(fleet: Equipment, component: Component) -> float:
+    ageing = component.needed if component.standby == "cold" else component.quantity
+    return fleet.largest_count * fleet.usage * ageing / mean_running_time(component)
+
+
+def _add_equipment(flows: dict[Key, Flow], fleet: Equipment) -> None:
+    site = fleet.site or ""
+    for component in fleet.components:
+        rate = removal_rate(fleet, component)
+        flows[component.part, site].add_poisson(rate / (1 - component.fitting_loss))
+        for part, chance in component.takes_out.items():
+            flows[part, site].add_poisson(rate * chance)
+    for outage in fleet.outages:
+        rate = fleet.largest_count / outage.every
+        sizes = [(part, size.mean, size.variance) for part, size in outage.parts.items()]
+        sizes += [(c.part, c.quantity, 0.0) for c in fleet.components if c.part in outage.renews]
+        for part, mean, variance in sizes:
+            flow = flows[part, site]
+            flow.requests += rate
+            flow.units += rate * mean
+            flow.planned += rate * mean
+            # To a policy that does not look ahead, an outage is one more lump of demand.
+            flow.variance += rate * (variance + mean**2)
+            flow.planned_variance += rate * mean**2
+            flow.planned_scatter += rate * variance
+
+
+def _add_own_demand(flow: Flow, point: Point, only_past: bool) -> None:
+    if point.history:
+        values = point.history.past if only_past else point.history.values
+        period = point.history.period
+        values = values[~np.isnan(values)] if np.isfinite(values).any() else np.zeros(1)
+        flow.requests += (
+            float((np.ceil(values) if point.history.spread else values > 0).mean()) / period
+        )
+        flow.units += float(values.mean()) / period
+        flow.variance += float(values.var()) / period
+    elif (
+        point.demand
+        and (gap := point.demand.rate or point.demand.every)
+        and math.isfinite(gap.mean)
+    ):
+        size = point.demand.size
+        flow.requests += 1 / gap.mean
+        flow.units += size.mean / gap.mean
+        flow.variance += size.variance / gap.mean + size.mean**2 * gap.variance / gap.mean**3
+
+
+def lack_of_past(point: Point) -> str | None:
+    """Why `known_flows` can say nothing of this point, if it cannot."""
+    if point.history and np.isnan(point.history.past).all():
+        return f"{point.label} has no past demand to work from; set 'train' under demand"
+    return None
+
+
+def known_flows(world: World) -> dict[Key, Flow]:
+    """As a policy may know them: a history counts up to time 0 only."""
+    return flows_of(world, only_past=True)
+
+
+def flows_of(world: World, only_past: bool = False) -> dict[Key, Flow]:
+    flows: dict[Key, Flow] = defaultdict(Flow)
+    for fleet in world.equipment.values():
+        _add_equipment(flows, fleet)
+    for key, point in world.points.items():
+        _add_own_demand(flows[key], point, only_past)
+        flows[key].users = flows[key].units
+    for key, point in world.points.items():
+        flow = flows[key]
+        if point.repairable:
+            flow.failed += max(0.0, flow.units - flow.from_sites)
+        returned = 0.0
+        if point.repair:
+            flow.repaired = flow.failed * point.repair.share
+            returned = flow.repaired * (1 - point.repair.scrap)
+            for sub_part, chance in point.repair.needs.items():
+                flows[sub_part, point.site].add_poisson(flow.repaired * chance)
+        if point.supplier is not None and flow.units:
+            above, passed = flows[point.part, point.supplier], 1 - returned / flow.units
+            above.requests += flow.requests * passed
+            above.units += flow.units * passed
+            above.variance += passed**2 * flow.variance + passed * (1 - passed) * flow.units
+            above.failed += flow.failed - flow.repaired
+            above.from_sites += flow.units * passed
+    return dict(flows)
+
+
+def shop_loads(world: World, flows: dict[Key, Flow]) -> dict[str, float]:
+    """The work offered to each shop, as a share of what its benches can do."""
+    loads = dict.fromkeys(world.shops, 0.0)
+    for key, point in world.points.items():
+        if point.repair and point.repair.shop is not None:
+            capacity = world.shops[point.repair.shop].capacity
+            loads[point.repair.shop] += flows[key].repaired * point.repair.tat.mean / capacity
+    return loads

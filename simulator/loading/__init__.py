@@ -1,0 +1,1 @@
+"""From a document to a checked scenario, with its warm-up and its workload."""

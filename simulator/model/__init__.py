@@ -1,0 +1,1 @@
+"""The SimPy model. Start at simulation.py."""

@@ -1,0 +1,1 @@
+"""The processes of a store: demand, reviews, supply and repair."""

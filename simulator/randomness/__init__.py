@@ -1,0 +1,1 @@
+"""Keyed random numbers, and draws from each distribution."""

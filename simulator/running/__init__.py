@@ -1,0 +1,1 @@
+"""Batches, engines and workers: where each replication runs."""
