@@ -1,6 +1,5 @@
 """Run a scenario's policies on the same random numbers."""
 
-import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,16 +15,14 @@ from ...simulator.running.chunks import Work, chunks_of, seconds_for
 from ...simulator.running.engines import assign
 from ...simulator.running.workers import Workers
 from ..accounting.run_sums import RunSums
-from ..accounting.statistics import mean_with_interval
 from ..output.scenario_files import inputs_of
-from ..wording import about
 from .checkpoint import Checkpoint, fingerprint
+from .precision import PILOT, next_count
 from .run_result import Result
 from .run_warnings import run_warnings
 
 # Called with the share of the work that is done. It may raise to stop the run.
 Progress = Callable[[float], None]
-_PILOT = 30
 _EXPECTED_AFTER_PILOT = 300
 
 
@@ -54,7 +51,7 @@ def run(
     wanted = None if precision is None else units.option_share("precision", precision, inside=True)
     if resume and checkpoint is None:
         raise InputError("--resume needs the --out folder of the run that was broken off")
-    scenario = prepared(scenario, _PILOT if wanted and replications is None else replications, seed)
+    scenario = prepared(scenario, PILOT if wanted and replications is None else replications, seed)
     announce(scenario.warnings)
     with Workers(jobs, scheduler) as workers:
         comparison = Comparison(
@@ -105,12 +102,12 @@ class Comparison:
 
     def run(self, wanted: float | None = None, progress: Progress | None = None) -> Result:
         wanted = wanted if self._scenario.is_random else None
-        count = max(self._count, min(_PILOT, self._most)) if wanted else self._count
+        count = max(self._count, min(PILOT, self._most)) if wanted else self._count
         warnings: list[str] = []
         while count > self.sums.count:
             self._extend(count, progress)
             if wanted:
-                count = _next_count(self.sums, wanted, self._most, warnings)
+                count = next_count(self.sums, wanted, self._most, warnings)
         scenario, account = self._scenario, self._assignment.account
         warnings = [*scenario.warnings, *warnings, *run_warnings(self.sums)]
         return Result(scenario, self.sums, warnings, account, inputs_of(scenario), self.checkpoint)
@@ -134,19 +131,3 @@ class Comparison:
             self.sums.add(chunk, chunk_sums)
             if progress:
                 progress((start + (count - start) * seconds / done[-1]) / count)
-
-
-def _next_count(sums: RunSums, wanted: float, most: int, warnings: list[str]) -> int:
-    estimates = [mean_with_interval(costs) for costs in sums.total_costs().T]
-    reached = max(((e.high - e.mean) / abs(e.mean) for e in estimates if e.mean), default=0.0)
-    if reached <= wanted:
-        return sums.count
-    needed = sums.count * (reached / wanted) ** 2
-    if sums.count >= most or (needed > 3 * most and sums.count >= 10 * _PILOT):
-        warnings.append(
-            f"The cost is known to {reached:.2%}, not {wanted:.2%}. That would take about"
-            f" {about(needed):,} replications, which is past the limit."
-        )
-        return sums.count
-    # A small pilot's variance is itself uncertain, so grow in bounded steps.
-    return min(most, 10 * sums.count, math.ceil(max(1.05 * needed, 1.1 * sums.count)))
