@@ -1,4 +1,4 @@
-"""EstimateTable as people read them."""
+"""Figures as people read them."""
 
 import math
 
@@ -12,6 +12,10 @@ LABELS = {
     "expedite_cost": "Expediting",
     "transport_cost": "Transport",
     "purchase_cost": "Purchases",
+    "differing_purchase_cost": "Purchases that differ",
+    "compared_cost": "Cost a year, with purchases",
+    "expired": "Expired a year",
+    "emergency_units": "Emergency units a year",
     "demand": "Demand a year",
     "stockouts": "Stockouts a year",
     "orders": "Orders a year",

@@ -25,6 +25,8 @@ class Tally(IntEnum):
     SCRAPPED = auto()
     ON_BENCH_DAYS = auto()
     RETURNING_DAYS = auto()
+    SHORT_DAYS = auto()  # while any request waits for the shelf
+    SHORT_CYCLES = auto()  # arrivals that a shortage came before, since the last
     # What sites and shops, rather than end users, ask of a stock point.
     INNER_WAITING_DAYS = auto()
     INNER_DEMAND = auto()
@@ -52,7 +54,7 @@ class Tally(IntEnum):
     SHOP_QUEUE_DAYS = auto()
 
 
-STOCK_POINT_TALLIES = Tally.RETURNING_DAYS + 1
+STOCK_POINT_TALLIES = Tally.SHORT_CYCLES + 1
 IS_INTEGRAL = np.array([tally.name.endswith("DAYS") for tally in Tally])
 TIME_BINS = 48
 

@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...scenarios.units import YEAR
 from ...simulator.case import Span
 from ...simulator.running.batches import Batch
 from ...simulator.running.chunks import ChunkSums
 from ...simulator.tallies import Entry, Tallies, Tally
+from . import aims
 from .costs import TOTAL, price_list
 from .metrics import Metric, features_of, ratio_columns, weights
+from .purchases import purchase_prices
 from .statistics import Moments
 
 
@@ -47,7 +50,9 @@ class BatchSummariser:
         metrics: Sequence[Metric],
         shared: Sequence[Row],
         include_purchases: bool,
+        bought_differently: frozenset[str],
     ) -> None:
+        self._bought_differently = bought_differently
         self._batch, self._span, self._include_purchases = batch, span, include_purchases
         self._weights = [weights(metrics, span.horizon, of_site) for of_site in (False, True)]
         self._ratios = ratio_columns(metrics)
@@ -97,12 +102,33 @@ class BatchSummariser:
                 values[:, rows] = np.add.reduceat((by_entry @ direct)[:, entries], starts, axis=1)
         return values.transpose(2, 0, 1, 3)
 
+    def _purchases(self, totals: np.ndarray) -> ChunkSums:
+        if not self._bought_differently:
+            return {}
+        entries, parts = self._batch.entries, self._bought_differently
+        prices = np.array([purchase_prices(entries, c.world, parts) for c in self._batch.cases])
+        spent = np.einsum("rpet,pet->rp", totals, prices[..., : totals.shape[-1]])
+        return {"purchases": spent * YEAR / self._span.horizon}
+
+    def _misses(self, totals: np.ndarray) -> ChunkSums:
+        if not (aimed := aims.aimed_points(self._batch)):
+            return {}
+        found = Moments.of(aims.misses(aimed, totals, self._span), aims.RATIOS)
+        return {
+            "miss_mean": found.mean,
+            "miss_squares": found.squares,
+            "miss_products": found.products,
+        }
+
     def __call__(self, tallies: Tallies) -> ChunkSums:
         prices, counts = self.prices(), tallies.counts
-        values = self.columns(np.einsum("rpeyt->rpet", counts), prices)
+        totals = np.einsum("rpeyt->rpet", counts)
+        values = self.columns(totals, prices)
         own = Moments.of(values[:, :, self._shared :], self._ratios)
         years = counts[:, :, :, : self._span.whole_years]
         return {
+            **self._purchases(totals),
+            **self._misses(totals),
             "mean": own.mean,
             "squares": own.squares,
             "products": own.products,

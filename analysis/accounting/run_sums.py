@@ -1,7 +1,8 @@
 """The running sums of a run, and the table of estimates that they give."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,16 @@ from ...simulator.loading.scenario import Scenario
 from ...simulator.running.batches import Batch
 from ...simulator.running.chunks import Chunk, ChunkSums
 from ...simulator.tallies import TIME_BINS
+from . import aims
 from .chunk_sums import BatchSummariser, Row, entry_features
 from .costs import COSTS
 from .metrics import metrics_for, ratio_columns
+from .purchases import COMPARED, DIFFERING, bought_differently
+from .stated_losses import Loss, Occasion, stated_losses
 from .statistics import (
     Moments,
     linearised,
+    mean_with_interval,
     none_seen_bound,
     quantile_with_interval,
     share_with_interval,
@@ -35,8 +40,11 @@ class RunSums:
         self._ratios = ratio_columns(self.metrics)
         self.shared_rows = [Row(), *(Row(site=site) for site in scenario.settings.sites)]
         purchases = scenario.settings.costs.include_purchases
+        self.bought_differently = scenario.bought_differently | bought_differently(scenario.cases)
         self.summarisers = [
-            BatchSummariser(b, scenario.span, self.metrics, self.shared_rows, purchases)
+            BatchSummariser(
+                b, scenario.span, self.metrics, self.shared_rows, purchases, self.bought_differently
+            )
             for b in batches
         ]
         self._features: dict[Row, set[str]] = defaultdict(set)
@@ -45,6 +53,8 @@ class RunSums:
                 self._features[row].update(*(found[index] for index in members))
         policies, years = len(scenario.cases), scenario.span.whole_years
         self._own: dict[int, Moments] = {}
+        self.misses: dict[int, Moments] = {}  # of each batch's points that have a target
+        self.differing_purchases = np.zeros((0, policies))
         self._shared = np.zeros(
             (0, policies, len(self.shared_rows), len(self.metrics) + len(self._ratios))
         )
@@ -62,6 +72,7 @@ class RunSums:
         def grown(array: np.ndarray) -> np.ndarray:
             return np.concatenate([array, np.zeros((replications - len(array), *array.shape[1:]))])
 
+        self.differing_purchases = grown(self.differing_purchases)
         self._shared, self.year_cost, self.year_stockouts = map(
             grown, (self._shared, self.year_cost, self.year_stockouts)
         )
@@ -72,18 +83,35 @@ class RunSums:
         self._shared[these] += chunk_sums["shared"]
         self.year_cost[these] += chunk_sums["year_cost"]
         self.year_stockouts[these] += chunk_sums["year_stockouts"]
-        own = Moments(
-            chunk.stop - chunk.start,
-            chunk_sums["mean"],
-            chunk_sums["squares"],
-            chunk_sums["products"],
-            self._ratios,
-        )
-        self._own[chunk.batch] = (
-            self._own[chunk.batch].joined(own) if chunk.batch in self._own else own
-        )
+        self._add_purchases(chunk, chunk_sums)
+        for kept, prefix, ratios in (
+            (self._own, "", self._ratios),
+            (self.misses, "miss_", aims.RATIOS),
+        ):
+            if f"{prefix}mean" in chunk_sums:
+                mean, squares, products = (
+                    chunk_sums[prefix + name] for name in ("mean", "squares", "products")
+                )
+                new = Moments(chunk.stop - chunk.start, mean, squares, products, ratios)
+                kept[chunk.batch] = kept[chunk.batch].joined(new) if chunk.batch in kept else new
         for index, name in enumerate(self.batches[chunk.batch].fleets):
             self.uptime[name] += chunk_sums["uptime"][:, index]
+
+    def _add_purchases(self, chunk: Chunk, chunk_sums: ChunkSums) -> None:
+        if self.bought_differently:
+            # A chunk of checkpoint format 1 has only the purchases of all its parts together.
+            of_all = chunk_sums["shared"][:, :, 0, self.names.index("purchase_cost")]
+            self.differing_purchases[chunk.start : chunk.stop] += chunk_sums.get(
+                "purchases", of_all
+            )
+
+    def own_moments(self) -> Iterator[tuple[list[Row], Moments]]:
+        """Of each batch: the rows that lie within it, and theirs as [policy, row, column]."""
+        return ((self.summarisers[batch].own_rows, own) for batch, own in self._own.items())
+
+    @cached_property
+    def stated_losses(self) -> list[dict[Occasion, Loss]]:
+        return [stated_losses(case, self.scenario.span) for case in self.scenario.cases]
 
     def as_shown(self, values: np.ndarray) -> np.ndarray:
         return np.where([metric.complement for metric in self.metrics], 1 - values, values)
@@ -104,6 +132,16 @@ class RunSums:
 
     def total_costs(self) -> np.ndarray:
         return self._shared[:, :, 0, self.names.index("total_cost")]
+
+    def compared_costs(self) -> np.ndarray:
+        """Total cost and the purchases that differ, as [replication, policy]."""
+        return self.total_costs() + self.differing_purchases
+
+    def purchase_metrics(self) -> dict[str, np.ndarray]:
+        """Each as [replication, policy]; none where all policies buy alike."""
+        if not self.bought_differently:
+            return {}
+        return {DIFFERING: self.differing_purchases, COMPARED: self.compared_costs()}
 
     def table(self) -> pd.DataFrame:
         parts = [
@@ -138,7 +176,7 @@ class RunSums:
                 )
             )
             totals = int((row == 0).sum())
-            frames += [frame[:totals], self._risk(policy), frame[totals:]]
+            frames += [frame[:totals], self._whole_only(policy), frame[totals:]]
         return pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
 
     def _place(self, rows: list[Row]) -> list[tuple[int, ...]]:
@@ -185,8 +223,11 @@ class RunSums:
                 priced[:, place[row]] |= has_price[:, members].any(axis=1)
         return priced
 
-    def _risk(self, policy: int) -> pd.DataFrame:
-        found = {}
+    def _whole_only(self, policy: int) -> pd.DataFrame:
+        found = {
+            name: mean_with_interval(values[:, policy])
+            for name, values in self.purchase_metrics().items()
+        }
         if self.scenario.span.whole_years:
             found["stockout_year_chance"] = share_with_interval(self.year_stockouts[:, policy] > 0)
             found["year_cost_p95"] = quantile_with_interval(self.year_cost[:, policy], 0.95)

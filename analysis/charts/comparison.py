@@ -94,12 +94,12 @@ def cost_against_service(
 
 
 def paired_differences(
-    differences: pd.DataFrame, service: str, service_label: str, currency: str
+    differences: pd.DataFrame, cost: str, service: str, service_label: str, currency: str
 ) -> Figure:
     policies = list(dict.fromkeys(differences["policy"]))
     figure, axes = canvas(1.4 + 0.4 * len(policies), columns=2, sharey=True)
     panels = (
-        ("total_cost", 1, a_year("Extra cost", currency)),
+        (cost, 1, a_year("Extra cost", currency)),
         (service, 100, f"{service_label} gained (points)"),
     )
     for axis, (metric, scale, axis_label) in zip(axes, panels, strict=True):

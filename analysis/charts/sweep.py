@@ -45,7 +45,7 @@ def sweep_chart(totals: pd.DataFrame, paths: Sequence[str], axis_labels: dict[st
                     places[order], low, high, color=colour(index), alpha=0.18, linewidth=0
                 )
         row[0].set_ylabel(axis_label)
-        (plain_numbers if metric == "total_cost" else percentages)(row[0].yaxis)
+        (plain_numbers if metric.endswith("_cost") else percentages)(row[0].yaxis)
     is_crowded = sum(len(value) + 2 for value in values) * len(panels) > 70
     slant = {"rotation": 40, "ha": "right"} if is_crowded else {}
     for top, bottom, (second, _) in zip(grid[0], grid[-1], panels, strict=True):

@@ -5,20 +5,36 @@ import math
 from ..accounting.run_sums import RunSums
 from ..accounting.statistics import mean_with_interval
 from ..wording import about
+from .rare_losses import RareLosses
+from .verdict import decide
 
 PILOT = 30
 
 
 def next_count(sums: RunSums, wanted: float, most: int, warnings: list[str]) -> int:
-    estimates = [mean_with_interval(costs) for costs in sums.total_costs().T]
+    """Also goes on while a rare loss could move a cost by more, or change the winner."""
+    costs, rare, scenario = sums.compared_costs(), RareLosses(sums), sums.scenario
+    estimates = [mean_with_interval(own) for own in costs.T]
     reached = max(((e.high - e.mean) / abs(e.mean) for e in estimates if e.mean), default=0.0)
-    if reached <= wanted:
-        return sums.count
     needed = sums.count * (reached / wanted) ** 2
+    obstacle = f"The cost is known to {reached:.2%}, not {wanted:.2%}. That"
+    doubts = [
+        (doubt, abs(e.mean))
+        for doubt, e in zip(map(rare.doubt, range(len(estimates))), estimates, strict=True)
+    ]
+    decisive = decide(scenario.policies, costs, "", True, rare.doubt).doubt
+    unsettled = [doubt for doubt, cost in doubts if doubt.hidden > wanted * cost]
+    for doubt in filter(None, [decisive, *unsettled]):
+        if doubt.replications > needed:
+            needed = doubt.replications
+            obstacle = (
+                f"The cost is not known to {wanted:.2%}, as {doubt.cause} is so rare. Measuring it"
+            )
+    if needed <= sums.count:
+        return sums.count
     if sums.count >= most or (needed > 3 * most and sums.count >= 10 * PILOT):
         warnings.append(
-            f"The cost is known to {reached:.2%}, not {wanted:.2%}. That would take about"
-            f" {about(needed):,} replications, which is past the limit."
+            f"{obstacle} would take about {about(needed):,} replications, which is past the limit."
         )
         return sums.count
     # A small pilot's variance is itself uncertain, so grow in bounded steps.

@@ -59,7 +59,7 @@ def stock_chart(
     """The first replication of the costliest part, under the baseline and its cheapest rivals."""
     scenario = result.scenario
     part = part or _largest(result, "total_cost").subjects[0][0]
-    ranked = result.summary["total_cost"].sort_values(kind="stable").index
+    ranked = result.summary[result.cost_metric].sort_values(kind="stable").index
     policies = list(dict.fromkeys([scenario.policies[0], *ranked]))[:3]
     flows = {key[1]: flow for key, flow in scenario.cases[0].flows.items() if key[0] == part}
     # The site that end users ask most of; they are listed before their suppliers.
@@ -90,7 +90,7 @@ def charts_of(result: RunValues) -> dict[str, Callable[[], "Figure"]]:
     scenario, totals = result.scenario, EstimateTable(result, result.rows_for())
     currency, service = scenario.settings.currency, service_metric(totals)
     policies, kinds = scenario.policies, cost_kinds(result, totals)
-    costs = [totals.get(policy, "total_cost") for policy in policies]
+    costs = [totals.get(policy, result.cost_metric) for policy in policies]
     charts: dict[str, Callable[[], Figure]] = {}
     if kinds:
         split = {
@@ -106,7 +106,12 @@ def charts_of(result: RunValues) -> dict[str, Callable[[], "Figure"]]:
         )
     if len(policies) > 1:
         charts["differences"] = functools.partial(
-            comparison.paired_differences, result.differences, service, LABELS[service], currency
+            comparison.paired_differences,
+            result.differences,
+            result.cost_metric,
+            service,
+            LABELS[service],
+            currency,
         )
     charts["stock"] = functools.partial(stock_chart, result)
     if kinds and len(scenario.parts) > 1:
@@ -183,7 +188,7 @@ def _add_plant(page: Page, result: RunValues, chart: Callable[[str, str], Chart 
     if result.scenario.settings.equipment:
         page.add(
             Heading("Equipment"),
-            named.table(["availability", "output", "shutdowns", "downtime_cost"], result.best),
+            named.table(["availability", "output", "shutdowns", "downtime_cost"], result.advised),
             chart(
                 "availability",
                 "Availability over time under each policy, averaged over the replications",
@@ -191,7 +196,7 @@ def _add_plant(page: Page, result: RunValues, chart: Callable[[str, str], Chart 
             chart("downtime", "Downtime split into waiting for parts, replacing and planned work"),
             Heading("The parts that cause the downtime"),
             _largest(result, "downtime").table(
-                ["downtime", *_CAUSES, "shutdowns"], result.best, interval=False
+                ["downtime", *_CAUSES, "shutdowns"], result.advised, interval=False
             ),
         )
     if len(result.scenario.settings.sites) > 1:
@@ -199,7 +204,7 @@ def _add_plant(page: Page, result: RunValues, chart: Callable[[str, str], Chart 
         page.add(
             Heading("Sites"),
             chart("network", "The sites, who supplies whom, and the fill rate of each"),
-            sites.table(["total_cost", "fill_rate", "backorders", "stock_value"], result.best),
+            sites.table(["total_cost", "fill_rate", "backorders", "stock_value"], result.advised),
         )
         page.note(
             "A supplier site's fill rate and backorders count what the sites below ask of it."
@@ -208,9 +213,9 @@ def _add_plant(page: Page, result: RunValues, chart: Callable[[str, str], Chart 
     if "turnaround_bench" in repairs.metrics:
         page.add(
             Heading("Where the turnaround time goes"),
-            repairs.table(["turnaround", *_STAGES], result.best, interval=False),
+            repairs.table(["turnaround", *_STAGES], result.advised, interval=False),
         )
-        shops = named.table(["shop_utilisation", "shop_queue"], result.best)
+        shops = named.table(["shop_utilisation", "shop_queue"], result.advised)
         page.add(Table(["Shop", *shops.header[1:]], shops.rows, shops.text_columns, shops.marked))
 
 
@@ -228,7 +233,7 @@ def run_page(result: RunValues) -> Page:
             Heading("Where the money goes"),
             chart("costs", "Each policy's cost a year, split by kind"),
         )
-        page.add(totals.table(cost_kinds(result, totals), result.best))
+        page.add(totals.table(cost_kinds(result, totals), result.advised))
     if "service" in charts:
         page.add(
             Heading("Cost against service"),
@@ -254,7 +259,7 @@ def run_page(result: RunValues) -> Page:
             Heading("The parts that drive the cost"),
             chart("parts", "Cost a year of the costliest parts under each policy"),
         )
-        page.add(parts.table(["total_cost", "fill_rate", "stockouts", "on_hand"], result.best))
+        page.add(parts.table(["total_cost", "fill_rate", "stockouts", "on_hand"], result.advised))
     _add_plant(page, result, chart)
     page.add(Heading("What each policy holds"), *_levels(result))
     if (exact := exact_table(result, most=60)).rows:

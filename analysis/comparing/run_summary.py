@@ -3,6 +3,7 @@
 from ...scenarios.errors import counted
 from ...scenarios.units import spell_duration
 from ..accounting.costs import COSTS
+from ..accounting.purchases import DIFFERING
 from ..output.page import Heading, Page, Paragraph, Table
 from ..wording import LABELS, number, percent, plus_minus
 from .estimate_table import SHARES, EstimateTable
@@ -27,14 +28,15 @@ def service_metric(totals: EstimateTable) -> str:
 
 
 def cost_kinds(result: RunValues, figures: EstimateTable) -> list[str]:
-    return figures.any_of(COSTS if result.scenario.settings.costs.include_purchases else COSTS[:-1])
+    counts_all = result.scenario.settings.costs.include_purchases
+    return figures.any_of(COSTS if counts_all else [*COSTS[:-1], DIFFERING])
 
 
 def comparison_table(result: RunValues, totals: EstimateTable, service: str | None = None) -> Table:
-    table = totals.table(["total_cost", service or service_metric(totals)], result.best)
+    table = totals.table([result.cost_metric, service or service_metric(totals)], result.advised)
     if len(totals.policies) == 1:
         return table
-    gaps = result.differences[result.differences["metric"] == "total_cost"]
+    gaps = result.differences[result.differences["metric"] == result.cost_metric]
     cells = ["baseline"] + [
         ("+" if mean > 0 else "") + plus_minus(mean, low, high)
         for mean, low, high in gaps[["mean", "ci_low", "ci_high"]].to_numpy().tolist()
@@ -48,7 +50,9 @@ def comparison_table(result: RunValues, totals: EstimateTable, service: str | No
 def risk_table(result: RunValues, totals: EstimateTable) -> Table:
     first = "fill_rate" if service_metric(totals) == "availability" else "stockouts"
     return totals.table(
-        [first, "stock_value", "stockout_year_chance", "year_cost_p95"], result.best, interval=False
+        [first, "stock_value", "stockout_year_chance", "year_cost_p95"],
+        result.advised,
+        interval=False,
     )
 
 
@@ -66,7 +70,13 @@ def footnote(result: RunValues) -> Paragraph:
             )
     if result.scenario.span.whole_years:
         notes.append("A bad year is the 95th percentile: 1 year in 20 costs more.")
+        notes += ["It leaves out purchases."] * bool(result.sums.bought_differently)
     return Paragraph(" ".join(notes), "note")
+
+
+def _exact_label(result: RunValues, metric: str) -> str:
+    is_partial = metric == "total_cost" and result.cost_metric != metric
+    return LABELS[metric] + ", before purchases" * is_partial
 
 
 def exact_table(result: RunValues, most: int) -> Table:
@@ -88,7 +98,13 @@ def exact_table(result: RunValues, most: int) -> Table:
                 else number(row["exact"], like=row["mean"] or None)
             )
             rows.append(
-                [row["policy"], row["part"] or "all", LABELS[row["metric"]], simulated, formula]
+                [
+                    row["policy"],
+                    row["part"] or "all",
+                    _exact_label(result, row["metric"]),
+                    simulated,
+                    formula,
+                ]
             )
     return Table(["Policy", "Part", "Metric", "Simulated", "Formula"], rows[:most], (0, 1, 2))
 
@@ -97,12 +113,16 @@ def run_summary(result: RunValues) -> Page:
     totals, page = EstimateTable(result, result.rows_for()), opening(result)
     page.add(comparison_table(result, totals), risk_table(result, totals))
     if len(kinds := cost_kinds(result, totals)) > 1:
-        page.add(Heading("Cost a year"), totals.table(kinds, result.best, interval=False))
+        page.add(Heading("Cost a year"), totals.table(kinds, result.advised, interval=False))
+    if extra := totals.any_of(["emergency_units", "expired"]):
+        page.add(totals.table(extra, result.advised, interval=False))
+        if "expired" in extra and not result.scenario.settings.costs.include_purchases:
+            page.note("Holding includes the price of what expires.")
     if "downtime" in totals.metrics:
         causes = ["downtime_waiting", "downtime_replacing", "downtime_planned", "shutdowns"]
         page.add(
             Heading("Days down a year, over all machines"),
-            totals.table(causes, result.best, interval=False),
+            totals.table(causes, result.advised, interval=False),
         )
     if (exact := exact_table(result, most=10)).rows:
         page.add(Heading("Against the long-run formula"), exact)

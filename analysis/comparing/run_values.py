@@ -8,8 +8,11 @@ import pandas as pd
 
 from ...simulator.loading.scenario import Scenario
 from ..accounting.closed_forms import exact_values
+from ..accounting.purchases import COMPARED
 from ..accounting.run_sums import RunSums
 from ..accounting.statistics import Estimate, mean_with_interval
+from .qualifying import against_formulas, led_by_service, with_purchases
+from .rare_losses import RareLosses
 from .tracing import event_log
 from .verdict import Verdict, decide
 
@@ -49,6 +52,11 @@ class RunValues:
             for index, policy in enumerate(others, start=1)
             for column, metric in enumerate(self.sums.names)
         ]
+        rows += [
+            (policy, baseline, metric, *mean_with_interval(found[:, index] - found[:, 0]))
+            for index, policy in enumerate(others, start=1)
+            for metric, found in self.sums.purchase_metrics().items()
+        ]
         return pd.DataFrame(
             rows, columns=["policy", "baseline", "metric", "mean", "ci_low", "ci_high"]
         )
@@ -73,13 +81,17 @@ class RunValues:
 
     @cached_property
     def decision(self) -> Verdict:
-        scenario = self.scenario
-        return decide(
+        scenario, sums = self.scenario, self.sums
+        verdict = decide(
             scenario.policies,
-            self.sums.total_costs(),
+            sums.compared_costs(),
             scenario.settings.currency,
             scenario.is_random,
+            RareLosses(sums).doubt,
         )
+        if verdict.doubt is None:
+            verdict = with_purchases(led_by_service(verdict, sums), sums)
+        return against_formulas(verdict, self.exact, sums)
 
     @property
     def verdict(self) -> str:
@@ -89,6 +101,16 @@ class RunValues:
     def best(self) -> str | None:
         """The cheapest policy, or None if the run cannot single one out."""
         return self.decision.best
+
+    @property
+    def advised(self) -> str | None:
+        """The policy that pages mark: the cheapest, unless it merely holds least."""
+        return self.best if self.decision.is_advice else None
+
+    @property
+    def cost_metric(self) -> str:
+        """The one that the verdict goes by."""
+        return COMPARED if self.sums.bought_differently else "total_cost"
 
     def rows_for(
         self, part: bool = False, site: bool = False, equipment: bool = False

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...simulator.loading.load import load
 from ...simulator.loading.scenario import Scenario
 from ...simulator.loading.workload import check_workload
 from ...simulator.running.workers import Workers
+from ..accounting.purchases import bought_differently
 from ..output.scenario_files import inputs_of
 from .run import Comparison, Progress, prepared
 from .sweep_result import Sweep
@@ -47,6 +49,8 @@ def sweep(
     }
     for variant in variants.values():
         check_workload(variant, no_event_limit, runs=len(variants))
+    differing = bought_differently(case for variant in variants.values() for case in variant.cases)
+    variants = {key: replace(each, bought_differently=differing) for key, each in variants.items()}
     results = {}
 
     def report(share: float) -> None:

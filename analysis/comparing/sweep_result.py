@@ -49,6 +49,10 @@ class Sweep(BaseResult):
         }
 
     @property
+    def _cost(self) -> str:
+        return next(iter(self.results.values())).cost_metric
+
+    @property
     def _service(self) -> str:
         return service_metric(next(iter(self._totals.values())))
 
@@ -59,13 +63,13 @@ class Sweep(BaseResult):
         totals = self.table[(self.table[["part", "site", "equipment"]] == "").all(axis=1)]
         cost = a_year("Cost", self.scenario.settings.currency)
         return sweep_chart(
-            totals, self.paths, {"total_cost": cost, self._service: f"{LABELS[self._service]} (%)"}
+            totals, self.paths, {self._cost: cost, self._service: f"{LABELS[self._service]} (%)"}
         )
 
     def summary_page(self) -> Page:
         rows, marked = [], []
         for values, totals in self._totals.items():
-            table = totals.table(["total_cost", self._service], self.results[values].best)
+            table = totals.table([self._cost, self._service], self.results[values].advised)
             marked += [len(rows) + index for index in table.marked]
             for index, (policy, *cells) in enumerate(table.rows):
                 mark = " *" if index in table.marked else ""
@@ -76,7 +80,7 @@ class Sweep(BaseResult):
         page = Page(
             self.scenario.name, f"Varying {' and '.join(self.paths)}, on the same random numbers."
         )
-        header = [*names, "Policy", LABELS["total_cost"], LABELS[self._service]]
+        header = [*names, "Policy", LABELS[self._cost], LABELS[self._service]]
         page.add(Table(header, rows, range(len(names) + 1), marked))
         money = footnote(next(iter(self.results.values()))).text.partition(" A bad year")[0]
         page.note(money + " * marks a policy that is clearly cheapest." * bool(marked))

@@ -1,6 +1,6 @@
 """Say in plain words which policy is cheapest, and how sure that is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy import special
 from ...scenarios import limits
 from ..accounting.statistics import CONFIDENCE, Estimate, mean_with_interval
 from ..wording import about, joined, money, number
+from .rare_losses import Doubt
 
 _POWER = 0.8
 _ONE_HISTORY = "Nothing here is random: this is one history, without intervals."
@@ -19,27 +20,46 @@ class Verdict:
     headline: str
     details: tuple[str, ...] = ()
     best: str | None = None  # None unless one policy is cheaper than all the others for sure
+    is_advice: bool = True  # not where the cheapest merely holds least
+    doubt: Doubt | None = None  # the rare loss that keeps it from naming one
 
     def __str__(self) -> str:
         return " ".join([self.headline, *self.details])
 
 
-def decide(policies: Sequence[str], costs: np.ndarray, currency: str, is_random: bool) -> Verdict:
-    """`costs` is the total per year, as [replication, policy]."""
-    if not costs.any():
-        advice = ("Compare the service, or state costs.", *[_ONE_HISTORY] * (not is_random))
-        return Verdict("No cost was incurred, so no policy is cheapest.", advice)
+def decide(
+    policies: Sequence[str],
+    costs: np.ndarray,
+    currency: str,
+    is_random: bool,
+    doubt: Callable[[int, int | None], Doubt] = lambda _policy, _rival: Doubt(),
+) -> Verdict:
+    """`costs` is the total per year, as [replication, policy].
+
+    `doubt` tells what a policy may lose unseen, beyond a rival or in all.
+    """
     means = costs.mean(axis=0)
     first, *others = sorted(range(len(policies)), key=lambda index: means[index])
     cost = f"{money(means[first], currency)} a year"
     if not others:
-        basis = _basis(len(costs), is_random, mean_with_interval(costs[:, 0]))
-        return Verdict(
-            f"{policies[0]} costs {cost}.", (basis, "Add a second policy to compare it with.")
-        )
+        own, unseen = mean_with_interval(costs[:, 0]), doubt(0, None)
+        if unseen.undermines(own):
+            headline = f"This run is too short to tell what {policies[0]} costs."
+            details = (f"It came out at {cost}.", _rare(policies[0], unseen, currency))
+            return Verdict(headline, details, doubt=unseen)
+        if costs.any():
+            basis = _basis(len(costs), is_random, own)
+            return Verdict(
+                f"{policies[0]} costs {cost}.", (basis, "Add a second policy to compare it with.")
+            )
     # The cheapest is picked after the fact, so every pair counts as a comparison (Bonferroni).
-    confidence = 1 - (1 - CONFIDENCE) / (len(policies) * (len(policies) - 1) / 2)
+    confidence = 1 - (1 - CONFIDENCE) / max(1, len(policies) * (len(policies) - 1) / 2)
     gaps = {other: costs[:, other] - costs[:, first] for other in others}
+    if len(costs) > 1 and (found := _too_short(policies, first, gaps, confidence, doubt, currency)):
+        return found
+    if not costs.any():
+        advice = ("Compare the service, or state costs.", *[_ONE_HISTORY] * (not is_random))
+        return Verdict("No cost was incurred, so no policy is cheapest.", advice)
     same = [other for other in others if np.abs(gaps[other]).max() <= 1e-10 * np.abs(costs).max()]
     extra = {
         other: mean_with_interval(gaps[other], confidence) for other in others if other not in same
@@ -90,6 +110,44 @@ def decide(policies: Sequence[str], costs: np.ndarray, currency: str, is_random:
         )
         details.append(f"That is 95% sure{allowing}.")
     return Verdict(headline, tuple(details), None if unclear or same else policies[first])
+
+
+def _too_short(
+    policies: Sequence[str],
+    first: int,
+    gaps: dict[int, np.ndarray],
+    confidence: float,
+    doubt: Callable[[int, int | None], Doubt],
+    currency: str,
+) -> Verdict | None:
+    """If a loss that the run has hardly met could undo the leader's lead, or break a tie."""
+    found: list[tuple[Doubt, int, int]] = []
+    for other, gap in gaps.items():
+        lead, unseen = mean_with_interval(gap, confidence), doubt(first, other)
+        # Where noise alone hides the winner, the rare loss is named only if it is the larger.
+        if unseen.hidden > (lead.low if lead.low > 0 else lead.high):
+            found.append((unseen, first, other))
+        elif not gap.any() and (unseen := doubt(other, first)).hidden:
+            found.append((unseen, other, other))
+    if not found:
+        return None
+    unseen, exposed, _ = max(found, key=lambda each: each[0].expected)
+    unseen = unseen._replace(replications=max(each[0].replications for each in found))
+    rivals = joined([policies[each[2]] for each in found])
+    headline = f"This run is too short to tell {policies[first]} from {rivals}."
+    return Verdict(headline, (_rare(policies[exposed], unseen, currency),), doubt=unseen)
+
+
+def _rare(policy: str, doubt: Doubt, currency: str) -> str:
+    advice = (
+        f"About {about(doubt.replications):,} replications would settle it."
+        if doubt.replications <= limits.REPLICATIONS
+        else "Even a million replications would not settle it: lengthen the horizon."
+    )
+    return (
+        f"Under {policy}, {doubt.cause} is too rare for this run to measure, and may add"
+        f" something like {money(about(doubt.expected), currency)} a year. {advice}"
+    )
 
 
 def _basis(replications: int, is_random: bool, cost: Estimate) -> str:

@@ -15,6 +15,7 @@ from ...simulator.running.chunks import Chunk, ChunkSums, Work, chunks_of
 from ...simulator.running.workers import Workers
 from ...simulator.tallies import Tallies, Tally
 from ..accounting.costs import TOTAL, price_list
+from ..accounting.purchases import bought_differently, purchase_prices
 from .dials import Dial, Setting
 
 Candidate = tuple[Setting, ...]
@@ -50,6 +51,9 @@ class _Measurer:
         self._weights[..., 0] = price_list(
             case.entries(), case.world, case.world.include_purchases
         )[..., TOTAL]
+        self._weights[..., 0] += purchase_prices(
+            case.entries(), case.world, bought_differently([case])
+        )
         for name, tallies in _TALLIES.items():
             self._weights[:, tallies, MEASURES.index(name)] = 1
 

@@ -16,9 +16,10 @@ from ...simulator.loading.scenario import Scenario
 from ...simulator.loading.warmup import outlasting_stock
 from ...simulator.loading.workload import check_workload
 from ...simulator.running.workers import Workers
+from ..comparing.missed_targets import MISSES
+from ..comparing.qualifying import has_shortage_cost
 from ..comparing.run import Comparison, Progress, prepared
 from ..comparing.run_result import Result
-from ..comparing.run_warnings import has_shortage_cost
 from ..output.scenario_files import inputs_of
 from ..wording import LABELS
 from .optimize_result import Tuned
@@ -159,9 +160,9 @@ def optimize(
 def _warnings(
     original: Scenario, tuned: Scenario, policy: str, result: Result, goal: Goal
 ) -> list[str]:
-    warnings = [
-        warning for warning in result.warnings if not (goal.share and "costs nothing" in warning)
-    ]
+    # A tuned target is a dial and no longer an aim.
+    beside_the_point = [f"{policy} {MISSES}", *["costs nothing"] * bool(goal.share)]
+    warnings = [w for w in result.warnings if not any(text in w for text in beside_the_point)]
     if lasting := outlasting_stock(tuned.case(policy), tuned.span.warmup):
         warnings.append(
             f"The opening stock of {listed(lasting)} outlasts the warm-up. It is free, so the"

@@ -47,7 +47,7 @@ class Tuned(BaseResult):
         )
         terms = [f"a {LABELS[goal.share].lower()} of {percent(goal.target)}"] if goal.share else []
         terms += [f"a budget of {money(goal.budget, currency)}"] if goal.budget is not None else []
-        cost = money(totals.get(policy, "total_cost").mean, currency)
+        cost = money(totals.get(policy, result.cost_metric).mean, currency)
         page.headline(
             f"Tuned{' for ' * bool(terms)}{' and '.join(terms)}, {policy} costs {cost} a year."
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...scenarios.errors import InputError, Problem, silenced
 from ...scenarios.files.document import mapping_at
 from ...simulator.loading.load import load
 from ...simulator.loading.scenario import Scenario
+from ..accounting.purchases import bought_differently
 from ..comparing.run import Progress, run
 
 
@@ -53,20 +55,27 @@ def optimize_values(
             for path, spell, value in zip(bounds, spellers, values.tolist(), strict=True)
         }
 
-    def loss(candidates: np.ndarray) -> np.ndarray:
-        nonlocal done
+    def with_policies(candidates: np.ndarray) -> Scenario:
         policies = {
             str(n): {**stated, "set": {**mapping_at(stated, "set"), **spelt(x)}}
-            for n, x in enumerate(candidates[0])
+            for n, x in enumerate(candidates)
         }
         with silenced():
-            result = run(
-                load(scenario, set={"policies": policies}), replications=replications, **running
-            )
+            return load(scenario, set={"policies": policies})
+
+    # Decided once, so that the costs of all generations count the same purchases.
+    spread = np.linspace(low, high, 5)[1:-1]
+    differing = bought_differently(with_policies(spread).cases)
+
+    def loss(candidates: np.ndarray) -> np.ndarray:
+        nonlocal done
+        tried = replace(with_policies(candidates[0]), bought_differently=differing)
+        with silenced():
+            result = run(tried, replications=replications, **running)
         done += 1
         if progress:
             progress(done / generations)
-        return result.summary["total_cost"].to_numpy()[None]
+        return result.sums.compared_costs().mean(axis=0)[None]
 
     return spelt(
         minimise_many(loss, np.array([low]), np.array([high]), population, generations)[0][0]

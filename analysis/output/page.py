@@ -39,7 +39,7 @@ class Code:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells are text. EstimateTable are set right, and the columns in `text_columns` left."""
+    """Cells are text. Figures are set right, and the columns in `text_columns` left."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]

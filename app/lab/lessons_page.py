@@ -8,6 +8,7 @@ from htmltools import Tag, TagList, tags
 from shiny import Inputs, reactive, render, req, ui
 
 from ...analysis.accounting.costs import COSTS
+from ...analysis.accounting.purchases import DIFFERING
 from ...analysis.charts.comparison import a_year, stacked
 from ...analysis.comparing.estimate_table import SHARES, EstimateTable
 from ...analysis.comparing.run_report import stock_chart
@@ -87,7 +88,7 @@ def _results(result: Result, width: float) -> TagList:
         split,
         a_year("Cost", result.scenario.settings.currency),
         width=width,
-        kinds=[LABELS[kind] for kind in COSTS],
+        kinds=[LABELS[kind] for kind in (*COSTS, DIFFERING)],
     )
     note = "± gives the 95% interval." + " No formula fits these settings." * result.exact.empty
     return TagList(

@@ -57,9 +57,10 @@ class PolicyReader:
         controls: dict[Key, Control] = {}
         for rule, path, points in governed.values():
             try:
-                controls.update(
-                    zip((p.key for p in points), rule.controls(points, situation), strict=True)
-                )
+                made = rule.controls(points, situation)
+                if isinstance(rule, Rule) and rule.aim:
+                    made = [replace(control, aim=rule.aim) for control in made]
+                controls.update(zip((p.key for p in points), made, strict=True))
             except ValueError as error:
                 problems.append((path, str(error)))
         return controls, problems

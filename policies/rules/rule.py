@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...scenarios.fields import Duration, Model, Period
 from ...scenarios.world.flows import Flow
@@ -14,6 +14,13 @@ if TYPE_CHECKING:
     from .forecast_led import ForecastLed
 
 
+class Aim(NamedTuple):
+    """The service that a rule set its levels for."""
+
+    measure: str  # cycle or fill_rate
+    target: float
+
+
 @dataclass(frozen=True, eq=False)
 class Control:
     """How one stock point is run: by fixed levels, by a forecast, or by a user's class."""
@@ -23,6 +30,7 @@ class Control:
     plan_ahead: float = 0.0
     forecast: "ForecastLed | None" = None
     custom: "CustomRule | None" = None
+    aim: Aim | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,10 @@ class Rule(Model):
 
     review: Period | None = None
     plan_ahead: Duration = 0.0
+
+    @property
+    def aim(self) -> Aim | None:
+        return None
 
     def levels(self, point: Point, situation: Situation) -> Levels:
         raise NotImplementedError

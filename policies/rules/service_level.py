@@ -14,7 +14,7 @@ from ..distributions.registry import NAMES
 from .forecast_led import ServiceTargets
 from .forecast_rule import ForecastRule
 from .resupply import eoq_scale, resupply_time
-from .rule import Control, Situation
+from .rule import Aim, Control, Situation
 
 EOQ = "eoq"
 
@@ -44,6 +44,10 @@ class ServiceLevel(ForecastRule):
     ] = 0
 
     variance_scaling: Annotated[str, one_of("linear", "square")] = "linear"
+
+    @property
+    def aim(self) -> Aim:
+        return Aim(self.measure, self.target)
 
     @property
     def needs_past_windows(self) -> bool:

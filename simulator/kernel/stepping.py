@@ -19,7 +19,7 @@ from . import layout as at
 from .compiling import lean
 from .drawing import REMEMBERED, calendar, draw
 
-STATE_SIZE = 20
+STATE_SIZE = 21
 # Why `advance` stopped.
 BLOCK_DONE, NEEDS_ROOM, NO_LEAD_TIME = range(3)
 # An arrival's quantity, when it is not that of a purchase.
@@ -28,6 +28,7 @@ ON_HAND, OWNED, WAITING, DEMAND, STOCKOUTS, LINES, LINES_SHORT = map(int, list(T
 ORDERS, BOUGHT, EMERGENCY_UNITS, REPAIRS, SCRAPPED, ON_BENCH, RETURNING = map(
     int, list(Tally)[7:14]
 )
+SHORT_DAYS, SHORT_CYCLES = int(Tally.SHORT_DAYS), int(Tally.SHORT_CYCLES)
 
 
 @lean
@@ -159,7 +160,8 @@ def advance(
     fresh_count = int(state[16])
     fresh_tick = state[17]
     demand, lines = state[18], state[19]
-    shelf_area = waiting_area = owned_area = 0.0
+    was_short = state[20] != 0
+    shelf_area = waiting_area = owned_area = short_time = 0.0
     review, forecast_period = control[at.REVIEW], control[at.FORECAST_PERIOD]
     next_forecast = calendar(forecast_period, periods + 1) if forecast_period else np.inf
     is_repairable, when_out, room = point[at.IS_REPAIRABLE] != 0, point[at.WHEN_OUT], len(heap) - 2
@@ -174,6 +176,8 @@ def advance(
         shelf_area += on_hand * (tick - now)
         waiting_area += backorders * (tick - now)
         owned_area += max(pool, 0.0) * (tick - now)
+        if backorders and tick > now:
+            short_time, was_short = short_time + (tick - now), True
         now, reviews_from = tick, np.inf
 
         if tick < upcoming and tick < heap[0, 0]:  # a request
@@ -192,7 +196,7 @@ def advance(
                     fresh_count = fresh_count + 1 if fresh_tick == now else 1
                     fresh[fresh_count - 1], fresh_tick = short, now
                 else:
-                    borne = quantity - short
+                    borne, was_short = quantity - short, True
                     if when_out == at.EXPEDITE:
                         wait = _time(streams, at.RUSH_TIMES, rushes)
                         rushes, waits = rushes + 1, wait > 0
@@ -226,8 +230,9 @@ def advance(
             out[year, ON_HAND] += shelf_area
             out[year, OWNED] += owned_area if is_repairable else shelf_area
             out[year, WAITING] += waiting_area
+            out[year, SHORT_DAYS] += short_time
             out[year, DEMAND], out[year, LINES] = demand, lines
-            shelf_area = waiting_area = owned_area = demand = lines = 0.0
+            shelf_area = waiting_area = owned_area = short_time = demand = lines = 0.0
             year += 1
             if year == len(ends):
                 return BLOCK_DONE, count
@@ -241,6 +246,8 @@ def advance(
                 pool, position, reviews_from = pool - 1, position - 1, now
             else:
                 pool, quantity = pool + max(quantity, 0.0), abs(quantity)
+                out[year, SHORT_CYCLES] += was_short
+                was_short = False
                 if fresh_tick == now and fresh_count:
                     left = quantity - backorders
                     for index in range(fresh_count):
@@ -292,6 +299,7 @@ def advance(
     out[year, ON_HAND] += shelf_area
     out[year, OWNED] += owned_area if is_repairable else shelf_area
     out[year, WAITING] += waiting_area
+    out[year, SHORT_DAYS] += short_time
     state[0], state[1], state[2], state[3], state[4] = on_hand, backorders, position, pool, size
     state[5], state[6], state[7], state[8], state[9] = (
         reorder_point,
@@ -302,5 +310,5 @@ def advance(
     )
     state[10], state[11], state[12], state[13] = year, periods, orders, rushes
     state[14], state[15], state[16], state[17] = removed, jobs, fresh_count, fresh_tick
-    state[18], state[19] = demand, lines
+    state[18], state[19], state[20] = demand, lines, was_short
     return status, request

@@ -25,6 +25,8 @@ class Scenario:
     data_files: Mapping[str, Path]
     notes: tuple[str, ...]  # how its files were read
     warnings: tuple[str, ...]
+    # Parts whose purchases differ from those of other scenarios that this one is compared with.
+    bought_differently: frozenset[str] = frozenset()
 
     @property
     def name(self) -> str:

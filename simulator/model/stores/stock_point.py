@@ -10,7 +10,7 @@ import simpy
 from ....policies.levels import SLACK
 from ....scenarios.world.world import Point
 from ...clock import DEMAND, After, Process, ticks
-from ...tallies import Holdings, Service, Tally
+from ...tallies import Gauge, Holdings, Service, Tally
 from .shelf import Batches, PerishableShelf, Shelf
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ class StockPoint:
         self.shelf = PerishableShelf(env, ticks(life), self._expire) if life else Shelf()
         self.queue: deque[Request] = deque()
         self.backorders = 0.0  # the units in the queue
+        self._is_short = Gauge()
+        self._last_arrival, self._has_turned_away = 0.0, False
         self.position = 0.0  # less what is reserved for planned outages
         self.reserved = 0.0
         self.asked = 0.0  # units asked for, for a forecast to take
@@ -103,6 +105,7 @@ class StockPoint:
         if self.point.when_out == "backorder":
             self._enqueue(request, rest)
             return quantity - borrowed
+        self._has_turned_away = True
         if self.emergency:
             self.emergency.order(request, rest)
         else:
@@ -147,11 +150,16 @@ class StockPoint:
     def _enqueue(self, request: Request, quantity: float) -> None:
         request.queued = quantity
         self.backorders += quantity
+        if not self.queue:
+            self._is_short.add(1, self.env.now)
         self.queue.append(request)
 
     def receive(self, quantity: float, batches: Batches = None, event: str = "delivery") -> None:
         """Units arrive, and go to those who have waited longest."""
         now, shelf, queue = self.env.now, self.shelf, self.queue
+        has_waited = bool(queue) and max(queue[0].placed, self._last_arrival) < now
+        self.counts[Tally.SHORT_CYCLES] += has_waited or self._has_turned_away
+        self._last_arrival, self._has_turned_away = now, False
         shelf.put(quantity, batches, now)
         while queue and shelf.level:
             request = queue[0]
@@ -161,6 +169,8 @@ class StockPoint:
                 queue.popleft()
                 given += request.queued
             self.backorders = _less(self.backorders, given)
+            if not queue:
+                self._is_short.add(-1, now)
             self.hand_over(request, given, shelf.take(given, now))
         if self.log:
             self.log(self, event, quantity)
@@ -201,6 +211,7 @@ class StockPoint:
         now, counts = self.env.now, self.counts
         self.counts = [0.0] * len(counts)
         counts[Tally.ON_HAND_DAYS] = counts[Tally.OWNED_DAYS] = self.shelf.collect(now)
+        counts[Tally.SHORT_DAYS] = self._is_short.collect(now)
         counts[Tally.WAITING_DAYS : Tally.ORDERS] = self.users.collect(now)
         counts[Tally.INNER_WAITING_DAYS : Tally.SITE_ORDERS] = self.inner.collect(now)
         if self.repair_loop:

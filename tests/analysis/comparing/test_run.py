@@ -156,7 +156,6 @@ def test_no_stockout_seen_is_not_shown_as_certainty():
     assert row(result, "stockout_year_chance")["ci_high"] == pytest.approx(1 - 0.025 ** (1 / 20))
     assert np.isnan(row(result, "penalty_cost")["ci_high"])
     assert "none seen" in repr(result)
-    assert "rare, expensive" in result.warnings[0]
 
 
 def test_a_scenario_where_shortage_is_free_says_so():

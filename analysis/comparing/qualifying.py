@@ -1,0 +1,111 @@
+"""What must be said beside a verdict, or instead of it, for it not to mislead."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...scenarios.errors import listed
+from ...scenarios.world.world import World
+from ..accounting.run_sums import RunSums
+from ..wording import LABELS, joined, money, number, percent
+from .verdict import Verdict
+
+_CHECKED = ("total_cost", "fill_rate", "availability")
+_HALF_WIDTHS = 2  # about four standard errors, which luck does not reach among some hundred figures
+_TRIFLE = 0.02
+
+
+def has_shortage_cost(world: World) -> bool:
+    return any(
+        point.costs.stockout
+        or point.when_out == "expedite"
+        or (point.costs.backorder and point.when_out != "lose")
+        for point in world.points.values()
+    ) or any(fleet.downtime_cost or fleet.shutdown_cost for fleet in world.equipment.values())
+
+
+def with_purchases(verdict: Verdict, sums: RunSums) -> Verdict:
+    if not sums.bought_differently:
+        return verdict
+    scenario = sums.scenario
+    parts = listed(part for part in scenario.parts if part in sums.bought_differently)
+    spent = zip(scenario.policies, sums.differing_purchases.mean(axis=0), strict=True)
+    amounts = listed(
+        f"{policy} {money(amount, scenario.settings.currency)}" for policy, amount in spent
+    )
+    text = f"These costs include new units of {parts}, which the policy decides: {amounts} a year."
+    return replace(verdict, details=(*verdict.details, text))
+
+
+def led_by_service(verdict: Verdict, sums: RunSums) -> Verdict:
+    """Without a price on shortage, the least stock always costs least."""
+    scenario = sums.scenario
+    metric = "availability" if "availability" in sums.names else "fill_rate"
+    service = sums.for_pairing()[..., sums.names.index(metric)].mean(axis=0)
+    costs = sums.compared_costs().mean(axis=0)
+    is_priced = any(has_shortage_cost(case.world) for case in scenario.cases)
+    if is_priced or np.isnan(service).any() or (len(costs) == 1 and costs.any()):
+        return verdict
+    label, cheapest, names = LABELS[metric].lower(), int(costs.argmin()), scenario.policies
+    served = [int(index) for index in np.flatnonzero(service >= service.max() - 1e-12)]
+    top = percent(service.max())
+    if len(served) < len(names):
+        headline = f"{joined([names[index] for index in served])} gave the best {label}, {top}."
+    else:
+        headline = f"{names[0] if len(names) == 1 else 'Every policy'} gave {top} {label}."
+    details = (verdict.headline, *verdict.details)
+    if costs.any():
+        details = ('Shortage has no price here, so "cheapest" only means "holds least".', *details)
+        if cheapest not in served:
+            headline += f" {names[cheapest]} costs least, and gave {percent(service[cheapest])}."
+    return Verdict(headline, details, verdict.best, is_advice=False)
+
+
+def against_formulas(verdict: Verdict, exact: pd.DataFrame, sums: RunSums) -> Verdict:
+    """`exact` has the long-run value and the simulated one, by policy, part and metric."""
+    rows = exact[exact["metric"].isin(_CHECKED)]
+    truth, mean, low, high = rows[["exact", "mean", "ci_low", "ci_high"]].to_numpy(float).T
+    is_cost = (rows["metric"] == "total_cost").to_numpy()
+    trifle = _TRIFLE * np.where(is_cost, np.abs(truth), np.maximum(1 - truth, 0.05))
+    reach = _HALF_WIDTHS * np.maximum(high - mean, mean - low)
+    contradicts = np.abs(mean - truth) > reach + trifle
+    # A part's cost that is a trifle of the whole is not worth the reader's doubt.
+    contradicts &= ~is_cost | (
+        np.abs(mean - truth) > _TRIFLE * sums.total_costs().mean(axis=0).min()
+    )
+    if not contradicts.any():
+        return verdict
+    found = rows[contradicts]
+    # The whole scenario's figures come before a part's, and then the furthest out.
+    furthest = np.lexsort(
+        (
+            -(np.abs(mean - truth) / (reach + trifle + 1e-300))[contradicts],
+            (found["part"] != "").to_numpy(),
+        )
+    )
+    worst = found.iloc[furthest[0]]
+    spell = number if worst["metric"] == "total_cost" else percent
+    others = len(set(found["policy"])) - 1
+    text = (
+        f"Take care: under {worst['policy']}, the {LABELS[worst['metric']].lower()}"
+        + f" of {worst['part']}" * bool(worst["part"])
+        + (
+            f" came out at {spell(worst['mean'])}, but the long-run formula gives"
+            f" {spell(worst['exact'])}"
+        )
+        + ", and other policies differ from it too" * bool(others)
+        + ". The run may be too short, or lack a warm-up."
+    )
+    whole = rows[is_cost & (rows["part"] == "").to_numpy()].set_index("policy")["exact"]
+    if (
+        verdict.is_advice
+        and verdict.best
+        and verdict.best in whole.index
+        and not sums.bought_differently
+    ):
+        rival = str(whole.idxmin())
+        if whole[rival] < whole[verdict.best] * (1 - 1e-9):
+            headline = f"This run favours {verdict.best}, but the long-run formula favours {rival}."
+            return Verdict(headline, (text,))
+    return replace(verdict, details=(*verdict.details, text))
