@@ -1,6 +1,7 @@
 """The `sparesim` command."""
 
-import io
+import contextlib
+import errno
 import logging
 import os
 import sys
@@ -9,11 +10,15 @@ from typing import Annotated
 
 import typer
 
-from ..scenarios.errors import InputError, WorkerError
+from ..scenarios.errors import NO_MEMORY, InputError, WorkerError, printable
 from ..scenarios.version import VERSION
 from .commands import papers, planning, scenarios, tables
 from .commands.options import with_groups_expanded
-from .commands.terminal import WarningPrinter, say
+from .commands.terminal import WarningPrinter, discard, prepare_streams, say
+
+_INTERRUPTED = 130
+# How loading a library, and starting a thread, fail without memory.
+_SIGNS_OF_NO_MEMORY = ("failed to map segment", "can't start new thread")
 
 app = typer.Typer(
     add_completion=False,
@@ -64,13 +69,11 @@ def _root(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    prepare_streams()
     logger, printer = logging.getLogger("sparesim"), WarningPrinter()
     logger.addHandler(printer)
     try:
-        app(arguments, prog_name="sparesim")
+        _run(arguments)
     except InputError as error:
         for line in str(error).splitlines():
             say(line, "Error")
@@ -79,6 +82,46 @@ def main(arguments: Sequence[str] | None = None) -> None:
         say(f"{error}. A run with --out can go on with --resume.", "Error")
         sys.exit(1)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        pass
+    except Exception as error:
+        if (trouble := _trouble_with_machine(error)) is None:
+            raise
+        say(trouble, "Error")
+        sys.exit(1)
     finally:
         logger.removeHandler(printer)
+        try:
+            sys.stdout.flush()
+        except OSError:
+            discard(sys.stdout)
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    try:
+        app(arguments, prog_name="sparesim")
+    except SystemExit as stopped:
+        if stopped.code == _INTERRUPTED and arguments is None:
+            _leave_at_once()
+        sys.stdout.flush()
+        raise
+
+
+def _leave_at_once() -> None:
+    """Workers and files have been closed by now. Freeing a large model would take seconds."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError):
+            stream.flush()
+    os._exit(_INTERRUPTED)
+
+
+def _trouble_with_machine(error: Exception) -> str | None:
+    """The words for an error that is neither the input's fault nor a bug."""
+    number = getattr(error, "errno", None)
+    is_starved = any(sign in str(error) for sign in _SIGNS_OF_NO_MEMORY)
+    if isinstance(error, MemoryError) or number == errno.ENOMEM or is_starved:
+        return NO_MEMORY
+    if not isinstance(error, OSError):
+        return None
+    if error.filename is None and number in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        return f"the output cannot be written: {error.strerror}"
+    return printable(f"{error.filename}: {error.strerror}" if error.filename else str(error))

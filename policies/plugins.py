@@ -3,12 +3,14 @@
 import functools
 import hashlib
 import inspect
+import linecache
 import re
 import sys
 import traceback
 import types
 from collections.abc import Iterable
 from importlib import metadata
+from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +32,8 @@ class Plugins:
         self._classes: dict[str, dict[str, type]] = {
             kind: dict(inherited._classes[kind]) if inherited else {} for kind in KINDS
         }
-        self.files: list[Path] = list(inherited.files) if inherited else []
+        # Each file with its code as it was loaded.
+        self.files: list[tuple[Path, bytes]] = list(inherited.files) if inherited else []
         for source in [sources] if isinstance(sources, str | Path | type) else sources:
             classes = [source] if isinstance(source, type) else self._load(Path(source))
             if not [cls for cls in classes if self._add(cls)]:
@@ -76,7 +79,10 @@ class Plugins:
                 del sys.modules[module.__name__]
                 raise InputError(Problem(f"fails to load: {explain(error)}", str(path))) from error
             _send_by_value(module)
-        self.files.append(path)
+        self.files.append((path, code))
+        # With no time stamp, `inspect` keeps to these lines whatever becomes of the file.
+        lines = [f"{line}\n" for line in decode_source(code).removesuffix("\n").split("\n")]
+        linecache.cache[str(path)] = (len(code), None, lines, str(path))
         classes = inspect.getmembers(sys.modules[module.__name__], inspect.isclass)
         return [cls for _, cls in classes if cls.__module__ == module.__name__]
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 MOST_PROBLEMS_SHOWN = 50
+NO_MEMORY = "there is not enough memory; use fewer --jobs, fewer parts or a shorter horizon"
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 

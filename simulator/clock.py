@@ -45,5 +45,5 @@ class After(simpy.Event):
         env.schedule(self, phase, delay)
 
 
-def at(env: simpy.Environment, tick: float, phase: int) -> After:
+def at(env: simpy.Environment, tick: float, phase: float) -> After:
     return After(env, max(0.0, tick - env.now), phase)

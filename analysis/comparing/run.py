@@ -1,5 +1,6 @@
 """Run a scenario's policies on the same random numbers."""
 
+import contextlib
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from ...scenarios import limits, units
 from ...scenarios.errors import InputError, announce
+from ...simulator.heartbeat import listening
 from ...simulator.loading.load import load
 from ...simulator.loading.scenario import Scenario
 from ...simulator.loading.workload import check_workload
@@ -15,8 +17,9 @@ from ...simulator.running.chunks import Work, chunks_of, seconds_for
 from ...simulator.running.engines import assign
 from ...simulator.running.workers import Workers
 from ..accounting.run_sums import RunSums
+from ..output.folder import locked
 from ..output.scenario_files import inputs_of
-from .checkpoint import Checkpoint, fingerprint
+from .checkpoint import Checkpoint
 from .precision import PILOT, next_count
 from .run_result import Result
 from .run_warnings import run_warnings
@@ -46,21 +49,21 @@ def run(
     to within that share of it. `engine` is auto, simpy or compiled. The work is shared among `jobs`
     processes, by default when that pays, or on the Dask cluster that `scheduler` (an address or a
     client) names. With `checkpoint`, finished work is kept under that folder until the result is
-    saved, and `resume` takes it up. `progress` is called with the share of the work done.
+    saved, and `resume` takes it up. `progress` is called with the share of the work done,
+    a few times a second, and may raise to stop the run.
     """
     wanted = None if precision is None else units.option_share("precision", precision, inside=True)
     if resume and checkpoint is None:
         raise InputError("--resume needs the --out folder of the run that was broken off")
     scenario = prepared(scenario, PILOT if wanted and replications is None else replications, seed)
     announce(scenario.warnings)
-    with Workers(jobs, scheduler) as workers:
+    lock = contextlib.nullcontext() if checkpoint is None else locked(Path(checkpoint))
+    with lock, Workers(jobs, scheduler) as workers:
         comparison = Comparison(
             scenario, workers, engine, no_event_limit, _EXPECTED_AFTER_PILOT if wanted else 1
         )
         if checkpoint is not None:
-            comparison.checkpoint = Checkpoint(
-                Path(checkpoint), fingerprint(scenario, comparison.works), resume
-            )
+            comparison.checkpoint = Checkpoint(Path(checkpoint), scenario, comparison.works, resume)
         result = comparison.run(wanted, progress)
     announce(result.warnings[len(scenario.warnings) :])
     return result
@@ -121,13 +124,20 @@ class Comparison:
         start, works = self.sums.count, self.works
         chunks = chunks_of(works, start, count)
         self.sums.make_room(count)
-        all_sums = (
-            self.checkpoint.run(self._workers, works, chunks)
-            if self.checkpoint
-            else self._workers.run(works, chunks)
-        )
         done = np.cumsum([seconds_for(works, chunk) for chunk in chunks])
-        for chunk, chunk_sums, seconds in zip(chunks, all_sums, done, strict=True):
-            self.sums.add(chunk, chunk_sums)
+        share = start / count
+
+        def report() -> None:
             if progress:
-                progress((start + (count - start) * seconds / done[-1]) / count)
+                progress(share)
+
+        with listening(report):
+            all_sums = (
+                self.checkpoint.run(self._workers, works, chunks)
+                if self.checkpoint
+                else self._workers.run(works, chunks)
+            )
+            for chunk, chunk_sums, seconds in zip(chunks, all_sums, done, strict=True):
+                self.sums.add(chunk, chunk_sums)
+                share = (start + (count - start) * seconds / done[-1]) / count
+                report()

@@ -2,7 +2,8 @@
 
 import json
 import re
-from pathlib import Path, PurePosixPath
+from dataclasses import replace
+from pathlib import PurePosixPath
 from typing import Any
 
 from ruamel.yaml import YAML, events
@@ -12,7 +13,7 @@ from ...scenarios.files import document as documents
 from ...scenarios.files import yaml_text
 from ...simulator.loading.load import apply_changes
 from ...simulator.loading.scenario import Scenario
-from ..output.scenario_files import resolved_scenario
+from ..output.scenario_files import plugin_copies, resolved_scenario
 
 
 def _policy_key(text: str, policy: str) -> tuple[Any, bool] | None:
@@ -49,6 +50,14 @@ def _spliced(text: str, policy: str, before: str, tuned: dict[str, Any]) -> str:
     return text[: key.start_mark.index] + added + renamed + text[key.end_mark.index :]
 
 
+def _has_changed_on_disk(source: documents.Document) -> bool:
+    """If so, a file that is named where it lies is no longer the one that was used."""
+    try:
+        return any(path.read_bytes() != content for path, content in source.contents.items())
+    except OSError:
+        return True
+
+
 def tuned_files(
     original: Scenario, tuned: Scenario, policy: str, before: str
 ) -> dict[str, str | bytes]:
@@ -60,13 +69,14 @@ def tuned_files(
     text = source.text or ""
     try:
         text = _spliced(text, policy, before, tuned.document.tree["policies"][policy])
+        spliced = documents.from_text(text, source.file, source.folder)
         is_faithful = (
-            apply_changes(documents.from_text(text, source.file, source.folder), {}).tree
+            apply_changes(replace(spliced, contents=source.contents), {}).tree
             == tuned.document.tree
         )
     except (InputError, TypeError):
         is_faithful = False
-    if not is_faithful:
+    if not is_faithful or _has_changed_on_disk(source):
         files = resolved_scenario(tuned)
         comments = "".join(
             f"{comment}\n" for comment in re.findall(r"(?:^|\s)(# .*)", source.text or "")
@@ -76,6 +86,6 @@ def tuned_files(
         relative = PurePosixPath(name.replace("\\", "/"))
         if ".." in relative.parts:
             text = text.replace(name, source.locate(name).resolve().as_posix())
-        elif not Path(name).expanduser().is_absolute():
-            files[str(relative)] = source.locate(name).read_bytes()
-    return {**files, "scenario.yaml": text}
+        elif not documents.stated_path(name).is_absolute():
+            files[str(relative)] = source.contents[source.locate(name)]
+    return {**files, "scenario.yaml": text, **plugin_copies(original)}

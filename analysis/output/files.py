@@ -1,10 +1,11 @@
 """Write results so that files appear whole or not at all, and users' text stays text."""
 
 import contextlib
+import errno
 import json
 import os
 import re
-import tempfile
+import secrets
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,10 +19,14 @@ if TYPE_CHECKING:
 RESULTS_FORMAT = 1
 
 
+def looks_like_formula(text: str) -> bool:
+    return bool(re.match(r"\s*[-=+@]", text)) and not is_number(text)
+
+
 def as_inert(text: str) -> str:
     """Text that a spreadsheet will not take for a formula, nor a terminal for a command."""
     text = printable(text)
-    return f"'{text}" if re.match(r"\s*[-=+@]", text) and not is_number(text) else text
+    return f"'{text}" if looks_like_formula(text) else text
 
 
 def to_csv(table: "pd.DataFrame") -> str:
@@ -37,6 +42,11 @@ def to_csv(table: "pd.DataFrame") -> str:
     return safe.to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
 
+def for_excel(csv: str) -> str:
+    """Excel reads UTF-8 only after a byte-order mark, which other programs take for text."""
+    return csv if csv.isascii() else f"\ufeff{csv}"
+
+
 def to_json(content: Mapping[str, Any]) -> str:
     """Tables become lists of records, and a missing figure becomes null."""
 
@@ -48,55 +58,75 @@ def to_json(content: Mapping[str, Any]) -> str:
     return json.dumps({"format": RESULTS_FORMAT, **content}, default=encode, indent=1) + "\n"
 
 
-def check_folder(folder: Path) -> None:
-    """Find out before a long run that its results could not be written."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir():
-        raise InputError(Problem("is a file, but --out needs a folder", str(existing)))
-    if not os.access(existing, os.W_OK):
-        raise InputError(
-            Problem("cannot be written to; choose another folder for --out", str(existing))
-        )
+def as_bytes(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content
 
 
 def write_files(
-    folder: Path, files: Mapping[str, str | bytes], inputs: Iterable[Path] = ()
+    folder: Path,
+    files: Mapping[str, str | bytes],
+    inputs: Iterable[Path] = (),
+    removing: Iterable[str] = (),
 ) -> None:
-    """Every file is written in full before any takes its name.
+    """Write the `files` and remove those named in `removing`, all or none.
 
     None replaces one of the `inputs`.
     """
-    contents = {
-        folder / name: text.encode() if isinstance(text, str) else text
-        for name, text in files.items()
-    }
-    protected = {path.resolve() for path in inputs}
-    for path, content in contents.items():
-        if path.resolve() in protected and path.read_bytes() != content:
-            raise InputError(
-                Problem(
-                    "is an input and would be overwritten; choose another folder for --out",
-                    str(path),
-                )
-            )
-    drafts: dict[Path, str] = {}
+    contents = {folder / name: as_bytes(content) for name, content in files.items()}
+    protected, stale = {path.resolve() for path in inputs}, [folder / name for name in removing]
+    drafts: dict[Path, Path] = {}
+    path = folder
     try:
         for path, content in contents.items():
+            if path.is_dir():
+                raise IsADirectoryError(errno.EISDIR, "it is a folder")
+            if path.resolve() in protected and path.exists() and path.read_bytes() != content:
+                message = "is an input and would be overwritten; choose another folder for --out"
+                raise InputError(Problem(message, str(path)))
+        for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            handle, drafts[path] = tempfile.mkstemp(prefix=f".{path.name}.", dir=path.parent)
-            with os.fdopen(handle, "wb") as file:
+            drafts[path] = _hidden_beside(path)
+            with drafts[path].open("xb") as file:
                 file.write(content)
                 file.flush()
-                os.fsync(handle)
-            # A temporary file is private; a result should be as readable as its folder.
-            Path(drafts[path]).chmod(path.parent.stat().st_mode & 0o666)
-        for path, draft in drafts.items():
-            Path(draft).replace(path)
+                os.fsync(file.fileno())
+            drafts[path].chmod(path.parent.stat().st_mode & 0o666)  # as readable as its folder
+        _swap_in(drafts, stale)
     except OSError as error:
-        raise InputError(
-            Problem(f"cannot be written: {error.strerror}", str(error.filename2 or folder))
-        ) from None
+        raise InputError(Problem(f"cannot be written: {error.strerror}", str(path))) from None
     finally:
         for draft in drafts.values():
             with contextlib.suppress(OSError):
-                Path(draft).unlink()
+                draft.unlink()
+    for emptied in {path.parent for path in stale} - {folder}:
+        with contextlib.suppress(OSError):
+            emptied.rmdir()
+
+
+def _hidden_beside(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+
+
+def _swap_in(drafts: Mapping[Path, Path], stale: Iterable[Path]) -> None:
+    """Every old file steps aside before a new one comes, so that even a kill mixes nothing."""
+    aside = {path: _hidden_beside(path) for path in (*drafts, *stale) if os.path.lexists(path)}
+    moves = [*aside.items(), *((draft, path) for path, draft in drafts.items())]
+    begun: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException as error:
+        for source, target in reversed(begun):
+            if not os.path.lexists(source):
+                with contextlib.suppress(OSError):
+                    target.replace(source)
+        if not isinstance(error, OSError):
+            raise
+        source, target = begun[-1]
+        fix = "; if it is open in Excel, close it" if isinstance(error, PermissionError) else ""
+        message = f"cannot be replaced, so nothing was saved: {error.strerror}{fix}"
+        raise InputError(Problem(message, str(source if source in aside else target))) from None
+    for old in aside.values():
+        with contextlib.suppress(OSError):
+            old.unlink()

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .files import to_csv, to_json, write_files
+from .files import for_excel, to_csv, to_json
+from .folder import save_result
 from .page import Page
 
 Files = dict[str, str | bytes]
@@ -51,7 +52,13 @@ class BaseResult:
 
     def _save(self, folder: Path, extra: Files) -> Path:
         files = {self._table_file: self.to_csv(), **self._other_files(), **extra}
-        write_files(folder, {**files, "report.html": self.to_html()}, self.inputs)
+        copies = {
+            f"{name.removesuffix('.csv')}.excel.csv": for_excel(text)
+            for name, text in files.items()
+            if name.endswith(".csv") and "/" not in name
+            if isinstance(text, str) and not text.isascii()
+        }
+        save_result(folder, {**files, **copies, "report.html": self.to_html()}, self.inputs)
         return folder / "report.html"
 
     def __repr__(self) -> str:

@@ -17,8 +17,17 @@ from .files import write_files
 
 
 def inputs_of(scenario: Scenario) -> list[Path]:
-    own = scenario.document.folder / Path(scenario.document.file).name
-    return [own, *scenario.data_files.values(), *scenario.plugins.files]
+    document = scenario.document
+    own = document.folder / Path(document.file).name
+    return [own, *document.contents, *(path for path, _ in scenario.plugins.files)]
+
+
+def plugin_copies(scenario: Scenario) -> dict[str, bytes]:
+    copies: dict[str, bytes] = {}
+    for path, code in scenario.plugins.files:
+        is_taken = f"plugins/{path.name}" in copies
+        copies[f"plugins/{len(copies)}-{path.name}" if is_taken else f"plugins/{path.name}"] = code
+    return copies
 
 
 class DataCopies:
@@ -35,8 +44,8 @@ class DataCopies:
         key = source if isinstance(source, str) else (id(source), is_resampled)
         if key not in self._names:
             if isinstance(source, str):
-                path = self._scenario.document.locate(source)
-                name, content = path.name, path.read_bytes()
+                path = self._scenario.data_files[source]
+                name, content = path.name, self._scenario.document.contents[path]
             else:
                 table = (
                     source.to_frame(for_forecasts=is_resampled)
@@ -72,7 +81,7 @@ class DataCopies:
 
 
 def resolved_scenario(scenario: Scenario) -> dict[str, str | bytes]:
-    """`scenario.yaml` with every change made and every choice pinned, and its data."""
+    """`scenario.yaml` with every change made and every choice pinned, its data and its plugins."""
     copies = DataCopies(scenario)
     pinned = {
         "version": str(FORMAT_VERSION),
@@ -87,13 +96,17 @@ def resolved_scenario(scenario: Scenario) -> dict[str, str | bytes]:
     header = "# The scenario as it was run. It gives the same numbers again."
     if scenario.plugins.files:
         header += "\n# It needs " + " ".join(
-            f"--plugin {path.name!r}" for path in scenario.plugins.files
+            f"--plugin {path.name!r}" for path, _ in scenario.plugins.files
         )
     if copies.objects:
         header = (
             f"# The scenario as it was run, but for the Python objects {', '.join(copies.objects)}."
         )
-    return {"scenario.yaml": f"{header}\n{yaml_text.dump(tree)}", **copies.files}
+    return {
+        "scenario.yaml": f"{header}\n{yaml_text.dump(tree)}",
+        **copies.files,
+        **plugin_copies(scenario),
+    }
 
 
 def copy_example(name: str, target: Path) -> list[Path]:

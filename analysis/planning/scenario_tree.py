@@ -9,7 +9,7 @@ from ...scenarios.files import yaml_text
 from ...scenarios.schema.settings import FORMAT_VERSION
 from ...scenarios.units import YEAR, spell_duration
 from ...scenarios.world.expansion import part_from_facts
-from ..output.files import to_csv
+from ..output.files import looks_like_formula
 from .catalogue import Catalogue
 from .plan_values import PlanValues
 from .stock_lists import Terms
@@ -77,7 +77,9 @@ def plan_scenario(plan: PlanValues) -> dict[str, str]:
         [f"t{n + 1}" for n in range(len(plan.history.labels))], axis=1
     )
     history[history.isna().all(axis=1)] = 0.0
+    # A spreadsheet takes a cell for a formula by its first character. The rest of a name stays.
+    history = history.rename(index=lambda part: f"'{part}" if looks_like_formula(part) else part)
     return {
         "scenario.yaml": header + yaml_text.dump(tree),
-        "data/history.csv": to_csv(history.reset_index()),
+        "data/history.csv": history.to_csv(float_format="%.10g", lineterminator="\n"),
     }

@@ -1,6 +1,7 @@
 """A stock list as a formatted Excel workbook."""
 
 import io
+import tempfile
 from collections.abc import Sequence
 from typing import Any
 
@@ -39,10 +40,23 @@ def _write_table(book: Any, name: str, table: pd.DataFrame) -> None:
 
 
 def to_workbook(table: pd.DataFrame, curve: pd.DataFrame, notes: Sequence[str]) -> bytes:
+    """Temporary files spare the memory, unless there is no room for them."""
+    from xlsxwriter.exceptions import FileCreateError
+
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            return _built(table, curve, notes, {"constant_memory": True, "tmpdir": folder})
+    except (OSError, FileCreateError):
+        return _built(table, curve, notes, {"in_memory": True})
+
+
+def _built(
+    table: pd.DataFrame, curve: pd.DataFrame, notes: Sequence[str], options: dict[str, Any]
+) -> bytes:
     import xlsxwriter
 
     data = io.BytesIO()
-    with xlsxwriter.Workbook(data, {"constant_memory": True}) as book:
+    with xlsxwriter.Workbook(data, options) as book:
         _write_table(book, "Stock list", table)
         _write_table(book, "Curve", curve)
         sheet = book.add_worksheet("Notes")

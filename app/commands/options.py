@@ -1,5 +1,6 @@
 """The options that several commands share, in groups that a command takes as one parameter."""
 
+import contextlib
 import functools
 import inspect
 from collections.abc import Callable
@@ -67,11 +68,13 @@ class Output:
     ] = terminal.Format.TABLE
     out: Annotated[Path | None, option("DIR", "Write the tables and a report here.")] = None
 
-    def __post_init__(self) -> None:
-        if self.out is not None:
-            from ...analysis.output.files import check_folder
+    def reserved(self) -> contextlib.AbstractContextManager[None]:
+        """The folder is taken before the work, so that no long run ends with nowhere to go."""
+        if self.out is None:
+            return contextlib.nullcontext()
+        from ...analysis.output.folder import locked
 
-            check_folder(self.out)
+        return locked(self.out)
 
     def deliver(self, result: "BaseResult", **saving: Any) -> None:
         """Neither a failure to save nor a closed pipe keeps the result from its other outlet."""
@@ -146,7 +149,8 @@ def with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
         built = {n: group(**{f: given.pop(f) for f in fields[n]}) for n, group in groups.items()}
-        command(**given, **built)
+        with built.get("output", Output()).reserved():
+            command(**given, **built)
 
     flat = [p.replace(kind=p.KEYWORD_ONLY) for found in fields.values() for p in found.values()]
     wrapper.__signature__ = inspect.Signature(flat)  # pyright: ignore[reportAttributeAccessIssue]

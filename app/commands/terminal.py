@@ -4,14 +4,17 @@ Only light modules are imported at the top of the command line's files, so that 
 """
 
 import contextlib
+import io
 import logging
+import os
 import shutil
 import sys
 import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
 
 from ...scenarios.errors import InputError, printable, quoted
 
@@ -28,6 +31,24 @@ class Format(StrEnum):
     JSON = "json"
 
 
+def prepare_streams() -> None:
+    """A closed stream leads nowhere, and a character that a console lacks is no fault."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            nowhere = os.open(os.devnull, os.O_WRONLY)
+            os.set_inheritable(nowhere, True)  # workers need it too
+            setattr(sys, name, os.fdopen(nowhere, "w", errors="replace"))
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def discard(stream: TextIO) -> None:
+    """What it holds and all that follows, so that Python does not try it again at exit."""
+    with contextlib.suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
 def say(text: str, label: str = "") -> None:
     """To standard error: wrapped for a person, and on one line for a log."""
     line = f"{label}: {text}" if label else text
@@ -36,7 +57,10 @@ def say(text: str, label: str = "") -> None:
         line = textwrap.fill(
             line, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
         )
-    print(line, file=sys.stderr)
+    try:
+        print(line, file=sys.stderr, flush=True)
+    except OSError:  # nobody is listening, which is no reason to lose the result
+        discard(sys.stderr)
 
 
 def tell(notes: Iterable[str]) -> None:
@@ -97,6 +121,8 @@ def assignments(stated: list[str] | None) -> dict[str, Any]:
 
 def show(result: "BaseResult", form: Format) -> None:
     if form is not Format.TABLE:
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
         sys.stdout.write(result.to_csv() if form is Format.CSV else result.to_json())
     elif sys.stdout.isatty():
         from rich.console import Console

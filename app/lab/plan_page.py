@@ -7,6 +7,7 @@ from typing import Any
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, reactive, render, req, ui
 
+from ...analysis.output.files import for_excel
 from ...analysis.planning.plan import plan
 from ...analysis.planning.plan_result import Plan
 from ...analysis.wording import number, percent
@@ -167,4 +168,4 @@ def serve(inputs: Inputs) -> None:
 
     @render.download_button(filename="plan.csv")
     def save_list() -> Iterator[str]:
-        yield chosen().to_csv()
+        yield for_excel(chosen().to_csv())

@@ -13,9 +13,10 @@ from ...analysis.comparing.run import run
 from ...analysis.comparing.run_result import Result
 from ...policies.plugins import Plugins
 from ...scenarios import limits
-from ...scenarios.errors import InputError, WorkerError, counted, silenced
+from ...scenarios.errors import NO_MEMORY, InputError, WorkerError, counted, silenced
 from ...scenarios.files import document as documents
 from ...scenarios.files.text import decode, read_bytes
+from ...simulator.heartbeat import listening
 from ...simulator.loading.load import apply_changes, build
 from ...simulator.loading.scenario import Scenario
 from ...simulator.loading.workload import check_workload
@@ -56,15 +57,22 @@ class _Job:
 
     def report(self, share: float) -> None:
         self.share = share
+        self.check()
+
+    def check(self) -> None:
         if self.stop.is_set():
             raise _CancelledError
 
     def finish(self, draft: Draft, folder: Path) -> tuple[Result, str] | InputError | None:
         """The result with its report, a fault, or None if it was cancelled."""
         try:
-            with silenced():
+            with silenced(), listening(self.check):
                 result = run(draft.load(folder), progress=self.report)
-            return result, result.report_page().with_warnings(result.warnings).to_fragment()
+                report = result.report_page().with_warnings(result.warnings).to_fragment()
+            self.check()
+            return result, report
+        except MemoryError:
+            return InputError(NO_MEMORY)
         except _CancelledError:
             return None
         except (InputError, WorkerError) as error:

@@ -1,5 +1,6 @@
 """A scenario as it was written: its tree, where each key stands, and changes to it by path."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -27,6 +28,8 @@ class Document:
     notes: tuple[str, ...] = ()
     confined_to: Path | None = None
     tables: tuple[str, ...] = ()  # the files that its parts were taken from, as it names them
+    # Its data files as they were first read. Every copy of the document shares them.
+    contents: dict[Path, bytes] = field(default_factory=dict, compare=False, repr=False)
 
     def problem(self, path: KeyPath, message: str) -> Problem:
         """Place a message at a key, or at the nearest key above it that has a place."""
@@ -82,7 +85,7 @@ class Document:
 
     def locate(self, name: str) -> Path:
         """The path of a data file that the scenario names."""
-        stated = Path(name.replace("\\", "/")).expanduser()
+        stated = stated_path(name)
         path = self.folder / stated
         if self.confined_to and self.folder == EXAMPLES.resolve():
             # An example that is being edited may name the user's own files.
@@ -92,6 +95,14 @@ class Document:
         if self.confined_to and not any(path.resolve().is_relative_to(root) for root in allowed):
             raise InputError(f"{quoted(name)} is outside the folder that files may be read from")
         return path
+
+
+def stated_path(name: str) -> Path:
+    """A leading `~` is a home folder only as a folder's name, and only if there is such a home."""
+    path = Path(name.replace("\\", "/"))
+    with contextlib.suppress(RuntimeError):
+        return path.expanduser() if len(path.parts) > 1 else path
+    return path
 
 
 def _keys(node: Any) -> dict[str, str | int]:

@@ -1,8 +1,10 @@
 """Turn a file into text, however it was saved."""
 
 import codecs
+import contextlib
+import contextvars
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..errors import InputError, Problem, quoted
@@ -17,8 +19,30 @@ _MARKS = (
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x8f][\x40-\xfc]){3}")
 
 
+_kept = contextvars.ContextVar[dict[Path, bytes] | None]("kept", default=None)
+
+
+@contextlib.contextmanager
+def kept_in(contents: dict[Path, bytes]) -> Iterator[None]:
+    """Within this a file is read from disk only once, and from `contents` ever after."""
+    token = _kept.set(contents)
+    try:
+        yield
+    finally:
+        _kept.reset(token)
+
+
 def read_bytes(path: Path, most: int) -> bytes:
     """Read a file, refusing it at once if it is longer than `most` bytes."""
+    contents = _kept.get()
+    if contents is None:
+        return _read_from_disk(path, most)
+    if path not in contents:
+        contents[path] = _read_from_disk(path, most)
+    return contents[path]
+
+
+def _read_from_disk(path: Path, most: int) -> bytes:
     too_large = InputError(Problem(f"the file is over the limit of {most // 10**6} MB", str(path)))
     try:
         if path.stat().st_size > most:

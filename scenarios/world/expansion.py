@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from ..errors import InputError
 from ..fields import faults_of
 from ..files.document import Document, mapping_at, merged
+from ..files.text import kept_in
 from ..tables.options import TableOptions
 from ..tables.parts.facts import DURATIONS, Facts
 from ..tables.parts.parts_table import read_parts_table
@@ -53,7 +54,8 @@ def with_parts_table(document: Document) -> Document:
         return document
     settings = {k: v for k, v in stated.items() if not isinstance(v, dict | None) and k != "from"}
     try:
-        options = with_saved_reading(TableOptions.model_validate(settings), document.locate)
+        with kept_in(document.contents):
+            options = with_saved_reading(TableOptions.model_validate(settings), document.locate)
         source = (
             document.locate(stated["from"]) if isinstance(stated["from"], str) else stated["from"]
         )
@@ -62,7 +64,8 @@ def with_parts_table(document: Document) -> Document:
         raise InputError(problems) from None
     except InputError as error:
         raise InputError(document.problem(("parts",), str(error))) from None
-    table = read_parts_table(source, options)
+    with kept_in(document.contents):
+        table = read_parts_table(source, options)
     notes = table.notes
     if isinstance(stated["from"], str):
         notes = [note.replace(str(source), stated["from"]) for note in notes]

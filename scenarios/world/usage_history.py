@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError, listed, quoted, unknown
 from ..files.document import Document
+from ..files.text import kept_in
 from ..schema.parts import Demand
 from ..tables.account import DoubtError
 from ..tables.options import TableOptions
@@ -86,10 +87,11 @@ class HistoryFiles:
             if isinstance(source, str):
                 source = self._locate(source)
             try:
-                options = with_saved_reading(options, self._locate)
-                history = (
-                    source if isinstance(source, History) else self._open(source, options, site)
-                )
+                with kept_in(self._document.contents):
+                    options = with_saved_reading(options, self._locate)
+                    history = (
+                        source if isinstance(source, History) else self._open(source, options, site)
+                    )
                 self._read[key] = history, {part: row for row, part in enumerate(history.parts)}
                 self._note(history, source)
             except InputError as error:
@@ -104,7 +106,7 @@ class HistoryFiles:
             path = self.files[name] = self._document.locate(name)
         except InputError as error:
             raise ValueError(str(error)) from None
-        if not path.is_file():
+        if path not in self._document.contents and not path.is_file():
             raise ValueError(f"there is no file {path}")
         return path
 

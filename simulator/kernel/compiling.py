@@ -1,20 +1,17 @@
-"""Numba's side of things: the shared Python functions made compilable, and the cache."""
+"""Numba's side of things: the shared Python functions made compilable, and entry points."""
 
-import getpass
 import hashlib
-import os
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import config
 from numba.extending import overload, register_jitable
 
 from ...policies import levels
 from ..randomness import keys, variates
+from .cache import cache_for
 
 _ONE, _U = np.uint64(1), np.uint64
 _STRIDE, _CHILD_STRIDE = _U(keys.STRIDE), _U(keys.CHILD_STRIDE)
@@ -77,26 +74,6 @@ def source_fingerprint() -> str:
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
-    """Cached beside the source, or else in the user's cache folder, or else in a temporary one."""
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        folder = _private_folder()
-    if folder is None:
-        return numba.njit(**options)(function)
-    config.CACHE_DIR = str(folder)  # pyright: ignore[reportAttributeAccessIssue]
-    return numba.njit(cache=True, **options)(function)
-
-
-def _private_folder() -> Path | None:
-    """A cache holds code, so it is used only if nobody else can write to it."""
-    try:
-        owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-        folder = Path(tempfile.gettempdir()) / f"sparesim-cache-{owner}"
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-    except OSError:
-        return None
-    is_private = isinstance(owner, str) or (status.st_uid == owner and not status.st_mode & 0o077)
-    return folder if is_private and os.access(folder, os.W_OK) else None
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled._cache = cache_for(function)  # as `cache=True` does, with Numba's own class
+    return compiled

@@ -11,6 +11,7 @@ from ...scenarios.schema.parts import NO_TIME
 from ...scenarios.world.world import Point, World
 from ..case import Case, Span
 from ..clock import TICKS_PER_DAY, ticks
+from ..heartbeat import beat
 from ..model.stores.supply import missing_lead_time
 from ..randomness import keys
 from ..randomness.streams import cached_recipe
@@ -18,6 +19,7 @@ from ..randomness.variates import TABLE, uncertainty_recipe
 from ..tallies import IS_INTEGRAL, STOCK_POINT_TALLIES
 from . import entry_points
 from . import layout as at
+from .stopping import call_stoppably
 
 _WHEN_OUT = {"backorder": at.BACKORDER, "lose": at.LOSE, "expedite": at.EXPEDITE}
 
@@ -92,7 +94,9 @@ class CompiledWorld:
         controls, schedule = self._controls(cases, seeds, ends[-1])
         out = np.zeros((len(seeds), len(cases), len(self._points), len(ends), STOCK_POINT_TALLIES))
         described = (self._rows, self._recipes, self._names, self._table, self._room)
-        failed, tick = entry_points.simulate(*described, seeds, controls, schedule, ends, out)
+        failed, tick = call_stoppably(
+            entry_points.simulate, *described, seeds, controls, schedule, ends, out
+        )
         if failed >= 0:
             raise missing_lead_time(self._points[failed].part, tick)
         out /= np.where(IS_INTEGRAL[:STOCK_POINT_TALLIES], TICKS_PER_DAY, 1.0)
@@ -152,7 +156,7 @@ class CompiledWorld:
             self._table,
             self._room,
         )
-        entry_points.total_by_period(*described, seeds, plan.period, totals)
+        call_stoppably(entry_points.total_by_period, *described, seeds, plan.period, totals)
         demand, copies = np.round(totals.reshape(-1, totals.shape[2]), 6), np.tile(rows, len(seeds))
         levels = np.zeros((*demand.shape, 3))
         for block in np.array_split(np.arange(len(copies)), -(-len(copies) // plan.rows_at_once)):
@@ -160,6 +164,7 @@ class CompiledWorld:
             for period in range(demand.shape[1]):
                 follower.tracker.observe(demand[block, period])
                 levels[block, period] = follower.levels()
+                beat()
         levels = levels.reshape(*totals.shape, 3)
         if is_replayed:
             self._replayed_levels[plan] = levels

@@ -33,6 +33,7 @@ def _build(fingerprint: str) -> tuple[Any, Any]:
         schedule: np.ndarray,
         ends: np.ndarray,
         out: np.ndarray,
+        stop: np.ndarray,
     ) -> tuple[int, float]:
         """Fill `out`, as [replication, policy, point, year, tally], with the warm-up as year 0.
 
@@ -54,7 +55,7 @@ def _build(fingerprint: str) -> tuple[Any, Any]:
                 for policy in range(policies):
                     open_state(point, controls[policy, index], table, states[policy], heaps[policy])
                 cursor[0] = cursor[1] = last = 0.0
-                while last < ends[-1]:
+                while last < ends[-1] and not stop[0]:
                     # Requests are drawn once, and every policy is moved on through them.
                     count = next_requests(
                         point,
@@ -94,6 +95,7 @@ def _build(fingerprint: str) -> tuple[Any, Any]:
         replications: np.ndarray,
         period: float,
         out: np.ndarray,
+        stop: np.ndarray,
     ) -> None:
         """Fill `out`, as [replication, point, period], with the units asked for."""
         block, cursor = np.empty((2, BLOCK + room)), np.zeros(2)
@@ -104,7 +106,7 @@ def _build(fingerprint: str) -> tuple[Any, Any]:
                 key, current = keys.mix(replications[row] ^ names[index]), 0
                 open_streams(recipes[index], key, stream_keys, scales)
                 cursor[0] = cursor[1] = last = 0.0
-                while last < end:
+                while last < end and not stop[0]:
                     for request in range(
                         next_requests(
                             points[index],

@@ -12,11 +12,14 @@ from typing import Any
 
 from ...scenarios.errors import InputError, Problem, WorkerError
 from ...scenarios.version import VERSION
+from ..heartbeat import SECONDS_BETWEEN_BEATS, beat
 from .chunks import Chunk, ChunkSums, Work, seconds_for
+from .cluster import Cluster
 
 # Starting a process takes about a second, so a shorter run than this stays in one.
 _WORTH_SHARING = 4.0
 _MOST_JOBS = 512
+_POOL_PACKAGES = ("loky", "distributed", "concurrent")
 
 
 class Workers:
@@ -27,6 +30,7 @@ class Workers:
             raise InputError(Problem(f"must be from 1 to {_MOST_JOBS}", key="--jobs"))
         self._jobs, self._scheduler = jobs, scheduler
         self._submit: Callable[..., Any] | None = None
+        self._cluster: Cluster | None = None
         self._width, self._seconds = 1, 0.0
         self._cleanup = contextlib.ExitStack()
 
@@ -47,7 +51,8 @@ class Workers:
 
     def _start(self, seconds: float, chunks: int) -> None:
         if self._scheduler is not None:
-            self._connect()
+            self._cluster = Cluster(self._scheduler, self._cleanup)
+            self._width, self._submit = self._cluster.width, self._cluster.submit
         elif (self._jobs or 0) > 1 or (self._jobs is None and seconds > _WORTH_SHARING):
             import loky
 
@@ -61,33 +66,6 @@ class Workers:
                 )
                 self._cleanup.callback(pool.shutdown, kill_workers=True)
                 self._submit = pool.submit
-
-    def _connect(self) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                '--scheduler needs Dask: in the sparesim folder, run pip install ".[cluster]"'
-            ) from None
-        client: Any = self._scheduler
-        if not isinstance(client, Client):
-            try:
-                client = self._cleanup.enter_context(
-                    Client(client, timeout=10, set_as_default=False)
-                )
-            except (OSError, ValueError) as error:
-                raise InputError(
-                    Problem(f"cannot reach {self._scheduler}: {error}", key="--scheduler")
-                ) from None
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise WorkerError(
-                "the cluster has had no worker for a minute; start one with 'dask worker'"
-            ) from None
-        threads: Any = client.nthreads()
-        self._width = sum(threads.values())
-        self._submit = functools.partial(client.submit, pure=False)
 
     def _run_elsewhere(
         self, submit: Callable[..., Any], works: Sequence[Work], chunks: Sequence[Chunk]
@@ -105,25 +83,63 @@ class Workers:
 
         # Only a few chunks are out at a time, so that finished ones cannot pile up in memory.
         pending: collections.deque[Any] = collections.deque()
+        task = _task()
         try:
             for chunk in chunks:
-                pending.append(
-                    submit(_run_parcel, VERSION, parcel(chunk.batch), chunk.start, chunk.stop)
-                )
+                pending.append(submit(task, VERSION, parcel(chunk.batch), chunk.start, chunk.stop))
                 if len(pending) >= 4 * self._width:
-                    yield pending.popleft().result()
+                    yield self._sums_of(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield self._sums_of(pending.popleft())
+        except WorkerError:
+            raise
         except Exception as error:
-            if type(error).__module__.partition(".")[0] not in (
-                "loky",
-                "distributed",
-                "concurrent",
-            ):
-                raise
+            if self._cluster:
+                self._cluster.check_scheduler(error)
+            if type(error).__name__ not in ("KilledWorker", "TerminatedWorkerError"):
+                if type(error).__module__.partition(".")[0] not in _POOL_PACKAGES:
+                    raise
+                raise WorkerError(
+                    f"the workers failed ({type(error).__name__}: {error})"
+                ) from error
             raise WorkerError(
                 f"a worker was lost ({type(error).__name__}), perhaps for lack of memory"
             ) from error
+        finally:
+            pending.clear()  # Dask drops the tasks of futures that nobody holds
+
+    def _sums_of(self, future: Any) -> ChunkSums:
+        while not future.done():
+            with contextlib.suppress(TimeoutError):
+                future.exception(timeout=SECONDS_BETWEEN_BEATS)
+            beat()
+            if self._cluster and not future.done():
+                self._cluster.check()
+        if isinstance(answer := future.result(), str):
+            raise WorkerError(answer)
+        return answer
+
+
+def _task() -> Callable[[str, bytes, int, int], ChunkSums | str]:
+    """A nested function travels as code, so a machine without sparesim can still say so."""
+
+    def run_chunk(version: str, parcel: bytes, start: int, stop: int) -> Any:
+        try:
+            from sparesim.scenarios.version import VERSION as installed
+
+            if installed != version:
+                return f"a worker has sparesim {installed}, but the run was started with {version}"
+            from sparesim.simulator.running.workers import _unpacked
+
+            work = _unpacked(parcel)
+        except ImportError as error:
+            return (
+                f"a worker cannot load the work ({error}); install sparesim {version}, and"
+                " whatever your plugins import, on every worker"
+            )
+        return work.run(start, stop)
+
+    return run_chunk
 
 
 @functools.lru_cache(maxsize=2)
@@ -131,14 +147,6 @@ def _unpacked(parcel: bytes) -> Work:
     import cloudpickle
 
     return cloudpickle.loads(parcel)
-
-
-def _run_parcel(version: str, parcel: bytes, start: int, stop: int) -> ChunkSums:
-    if version != VERSION:
-        raise WorkerError(
-            f"a worker has sparesim {VERSION}, but the run was started with {version}"
-        )
-    return _unpacked(parcel).run(start, stop)
 
 
 def _follow_parent(parent: int) -> None:

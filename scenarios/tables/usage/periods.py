@@ -1,5 +1,6 @@
 """Lay dates or period numbers on a row of equal periods."""
 
+import calendar
 import datetime as dt
 import itertools
 import math
@@ -11,7 +12,7 @@ import numpy as np
 from ...units import MONTH, spell_duration, unit_named
 from ..cells.dates import Stamp
 from ..options import option
-from .span import Span
+from .span import NEVER, Span
 
 _MOST_PERIODS = 200_000
 _NEARLY_WHOLE = 0.9  # months differ by as much
@@ -53,6 +54,9 @@ def lay_out(
                 f"periods of a {' and a '.join(sorted(grains))} are mixed; use one kind"
             )
         span = span or Span(np.unique(ordinals))
+        if (last := max(int(ordinals.max()), span.until or 0)) >= NEVER:
+            fix = "correct it" if ordinals.max() >= NEVER else "give the last day of the records"
+            raise ValueError(f"{dt.date.fromordinal(last)} stands for 'no date'; {fix}")
         return _on_calendar(ordinals, max(grains), wanted, each_is_a_period, span)
     grain = stamps[0].grain
     if grain == "month name":
@@ -118,7 +122,7 @@ def _on_calendar(
     days_of_month = {date.day for date in dates}
     if grain == "day" and (
         days_of_month == {1}
-        or all((date + dt.timedelta(1)).day == 1 for date in dates)
+        or all(date.day == calendar.monthrange(date.year, date.month)[1] for date in dates)
         or (telling and len(days_of_month) == 1 and day_step > 0 and day_step != 28)
     ):
         step = int(np.gcd.reduce(months - months.min()))

@@ -9,7 +9,7 @@ from ..options import TableOptions
 
 _FEWEST_DAYS = 5  # with records; fewer say nothing about the usual gap
 _STRAY_GAP_DAYS, _STRAY_GAP_TIMES, _STRAY_SHARE = 90, 5, 0.02
-_NEVER = dt.date(9999, 1, 1).toordinal()
+NEVER = dt.date(9999, 1, 1).toordinal()
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def stated_ends(options: TableOptions) -> tuple[int | None, int | None]:
 
 def strays(days: np.ndarray, early: bool, late: bool) -> np.ndarray:
     """Which of the rows' days lie far off at an end, where so few do that they are mistakes."""
-    is_stray = days >= _NEVER
+    is_stray = days >= NEVER
     few = max(1, int(_STRAY_SHARE * len(days)))
     known, counts = np.unique(days[~is_stray], return_counts=True)
     before = np.cumsum(counts)[:-1]

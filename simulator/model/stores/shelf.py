@@ -1,16 +1,23 @@
 """The units on hand at a stock point."""
 
+import functools
 import heapq
+import itertools
 from collections.abc import Callable
 
 import simpy
 
 from ....policies.levels import SLACK
-from ...clock import EXPIRY, Process, at
+from ...clock import EXPIRY, at
 from ...tallies import Gauge
 
 # Units with the tick at which they expire. None stands for units that are fresh, or never expire.
 Batches = list[tuple[float, float]] | None
+
+# Shelves with units that expire at one instant take turns, in the order that they first got them.
+_TURNS = itertools.count()
+_TURN = 2.0**-48  # of a phase
+_RECENT_EXPIRIES = 256
 
 
 class Shelf(Gauge):
@@ -28,26 +35,30 @@ class Shelf(Gauge):
 
 
 class PerishableShelf(Shelf):
-    """Issues the oldest units first, and throws out those that reach their shelf life."""
+    """Issues the oldest units first, and throws out those that reach their shelf life.
 
-    __slots__ = ("_batches", "_env", "_life", "_on_expiry")
+    Only the oldest batch has an alarm, so units that have been issued leave no event behind.
+    """
+
+    __slots__ = ("_alarms", "_batches", "_env", "_life", "_on_expiry", "_turn_of")
 
     def __init__(
         self, env: simpy.Environment, life: float, on_expiry: Callable[[float], None]
     ) -> None:
         super().__init__()
         self._env, self._life, self._on_expiry = env, life, on_expiry
-        self._batches: list[list[float]] = []
+        self._batches: list[list[float]] = []  # a heap of [expiry, units, turn]
+        self._alarms: list[float] = []  # their ticks, with the earliest last
+        self._turn_of = functools.lru_cache(_RECENT_EXPIRIES)(lambda _: next(_TURNS))
 
     def put(self, quantity: float, batches: Batches, now: float) -> None:
         for expires, units in batches or [(now + self._life, quantity)]:
             if expires <= now:
                 self._on_expiry(units)
             else:
-                batch = [expires, units]
-                heapq.heappush(self._batches, batch)
+                heapq.heappush(self._batches, [expires, units, self._turn_of(expires)])
                 self.add(units, now)
-                self._env.process(self._age(expires))
+                self._set_alarm()
 
     def take(self, quantity: float, now: float) -> Batches:
         super().take(quantity, now)
@@ -61,8 +72,19 @@ class PerishableShelf(Shelf):
                 heapq.heappop(self._batches)
         return taken
 
-    def _age(self, expires: float) -> Process:
-        yield at(self._env, expires, EXPIRY)
-        if spoilt := sum(units for tick, units in self._batches if tick <= expires):
-            self.take(spoilt, expires)
+    def _set_alarm(self) -> None:
+        expires, _, turn = self._batches[0]
+        if not self._alarms or expires < self._alarms[-1]:
+            self._alarms.append(expires)
+            at(self._env, expires, EXPIRY + turn * _TURN).callbacks.append(self._throw_out)
+
+    def _throw_out(self, _: simpy.Event) -> None:
+        now = self._alarms.pop()
+        if spoilt := sum(units for expires, units, _ in self._batches if expires <= now):
+            self.take(spoilt, now)
+            # A crumb that is too small to take must not ring the alarm again and again.
+            while self._batches and self._batches[0][0] <= now:
+                heapq.heappop(self._batches)
             self._on_expiry(spoilt)
+        if self._batches:
+            self._set_alarm()
