@@ -1,5 +1,6 @@
 """The `sparesim` command."""
 
+import atexit
 import contextlib
 import errno
 import logging
@@ -108,6 +109,7 @@ def _run(arguments: Sequence[str] | None) -> None:
 
 def _leave_at_once() -> None:
     """Workers and files have been closed by now. Freeing a large model would take seconds."""
+    atexit._run_exitfuncs()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError):
             stream.flush()

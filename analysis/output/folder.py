@@ -77,10 +77,11 @@ def save_result(folder: Path, files: Mapping[str, str | bytes], inputs: Iterable
             for name, checksum in ((n, _checksum(as_bytes(c))) for n, c in files.items())
             if name in earlier or checksum != _checksum_on_disk(folder / name)
         }
+        kept = {name.casefold() for name in (*files, _NEVER_STALE)}  # as Windows compares them
         stale = [
             name
             for name, checksum in earlier.items()
-            if name not in (*files, _NEVER_STALE) and (folder / name).resolve() not in inputs
+            if name.casefold() not in kept and (folder / name).resolve() not in inputs
             if checksum == _checksum_on_disk(folder / name)
         ]
         if stale:
@@ -92,7 +93,7 @@ def save_result(folder: Path, files: Mapping[str, str | bytes], inputs: Iterable
     left = [
         name
         for name in dict.fromkeys([*_USUAL_NAMES, *earlier] if had_report else ())
-        if name not in (*files, _NEVER_STALE) and (folder / name).exists()
+        if name.casefold() not in kept and (folder / name).exists()
         if (folder / name).resolve() not in inputs
     ]
     if left:

@@ -1,27 +1,23 @@
 """One replication of one policy in SimPy: build the processes, run them, collect the tallies."""
 
-import contextlib
 import functools
 from collections import defaultdict
 
 import numpy as np
 import simpy
-from simpy.core import StopSimulation
 
 from ...scenarios.world.world import Key
 from ..case import Case, Span
 from ..clock import TALLY, TICKS_PER_DAY, Process, at, ticks
-from ..heartbeat import beat
 from ..randomness import keys
 from ..tallies import IS_INTEGRAL, TIME_BINS, Entry, Holdings, Tally
+from .event_loop import run_until
 from .plant.fleet import Fleet
 from .stores.demand import make_requests, requests_of
 from .stores.repair import RepairLoop, Shop
 from .stores.reviews import CustomReviewer, LevelReviewer, follow_forecast
 from .stores.stock_point import Log, StockPoint
 from .stores.supply import EmergencySupply, LateralSupply, OutsideSupplier, SupplierSite
-
-_EVENTS_BETWEEN_BEATS = 100
 
 
 class Simulation:
@@ -111,20 +107,10 @@ class Simulation:
         if self.fleets:
             self.env.process(self._watch_uptime(span.bin_ends(), uptime))
         rows = {entry: row for row, entry in enumerate(entries)}
-        self._run_until(self.env.process(self._close_years(year_ends, counts, rows)))
+        run_until(self.env.process(self._close_years(year_ends, counts, rows)))
         counts[..., IS_INTEGRAL] /= TICKS_PER_DAY
         # The first collection is that of the warm-up.
         return counts[:, 1:], uptime[:, 1:] / TICKS_PER_DAY
-
-    def _run_until(self, end: simpy.Event) -> None:
-        """As `env.run(end)`, with a heartbeat."""
-        end.callbacks.append(StopSimulation.callback)
-        step = self.env.step
-        with contextlib.suppress(StopSimulation):
-            while True:
-                beat()
-                for _ in range(_EVENTS_BETWEEN_BEATS):
-                    step()
 
     def _watch_uptime(self, ends: list[float], uptime: np.ndarray) -> Process:
         for index, tick in enumerate(ends):

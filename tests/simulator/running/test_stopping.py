@@ -1,0 +1,124 @@
+"""A run stops in the middle of a chunk, and never waits for a cluster that cannot finish it."""
+
+import _thread
+import gc
+import os
+import signal
+import sys
+import threading
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+import sparesim
+from helpers import base_stock, one_part
+from sparesim.scenarios.errors import WorkerError
+from sparesim.simulator.model import event_loop
+from sparesim.simulator.model.simulation import Simulation
+from sparesim.simulator.running import cluster
+
+pytestmark = pytest.mark.xdist_group("workers")
+# One replication of this would take hours in either engine.
+ENDLESS = one_part({"lead_time": 1e-4, "demand": {"rate": 1e7}}, base_stock(4), horizon=30_000)
+SHORT = one_part({"lead_time": 1, "demand": {"rate": 1}}, base_stock(4))
+
+
+class CancelledError(Exception):
+    pass
+
+
+def cancel(share):
+    raise CancelledError(share)
+
+
+def assert_threads_end(before):
+    for thread in set(threading.enumerate()) - before:
+        thread.join(60)
+        assert not thread.is_alive()
+
+
+@pytest.mark.parametrize(("engine", "jobs"), [("simpy", 1), ("compiled", 1), ("simpy", 2)])
+def test_progress_can_stop_a_run_within_its_first_replication(engine, jobs):
+    sparesim.run(SHORT, engine=engine)
+    before = set(threading.enumerate())
+    with pytest.raises(CancelledError, match=r"^0\.0$"):
+        sparesim.run(ENDLESS, engine=engine, jobs=jobs, no_event_limit=True, progress=cancel)
+    assert_threads_end(before)
+    assert not [c for c in psutil.Process().children() if "popen_loky" in " ".join(c.cmdline())]
+
+
+@pytest.mark.parametrize("engine", ["simpy", "compiled"])
+def test_ctrl_c_stops_a_run_within_its_first_replication(engine):
+    before = set(threading.enumerate())
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    press = threading.Timer(0.05, _thread.interrupt_main)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            sparesim.run(
+                ENDLESS,
+                engine=engine,
+                jobs=1,
+                no_event_limit=True,
+                progress=lambda _: press.ident or press.start(),
+            )
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert_threads_end(before)
+
+
+def test_full_collections_wait_only_while_a_crowded_replication_runs(monkeypatch):
+    monkeypatch.setattr(event_loop, "_CROWDED", 0)
+    usual, seen = gc.get_threshold(), []
+    with pytest.raises(CancelledError):
+        sparesim.run(
+            ENDLESS,
+            engine="simpy",
+            jobs=1,
+            no_event_limit=True,
+            progress=lambda share: seen.append(gc.get_threshold()) or cancel(share),
+        )
+    assert seen[0][:2] == usual[:2]
+    assert seen[0][2] > 10**9 or not usual[2]
+    assert gc.get_threshold() == usual
+
+
+def test_units_that_were_issued_leave_no_expiry_waiting():
+    part = {"lead_time": 0.1, "shelf_life": 2000, "demand": {"rate": 100}}
+    scenario = sparesim.load(one_part(part, base_stock(4), horizon=50))
+    simulation = Simulation(scenario.cases[0], 1, 0)
+    simulation.run(scenario.span, scenario.cases[0].entries())
+    # About 10 orders are under way, of 5,000 that were placed.
+    assert len(simulation.env._queue) < 40
+
+
+def test_a_cluster_that_cannot_finish_says_why(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_NEXT_WORKER_SECONDS", 0.3)
+    settings = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
+
+    def message(scenario, action=lambda: None):
+        actions = [action]
+        with pytest.raises(WorkerError) as caught:
+            sparesim.run(
+                scenario,
+                engine="simpy",
+                scheduler=local.scheduler_address,
+                no_event_limit=True,
+                progress=lambda _: actions and actions.pop()(),
+            )
+        return str(caught.value)
+
+    with LocalCluster(**settings, local_directory=tmp_path) as local:
+        with Client(local) as client:
+            client.run(lambda: sys.modules.update(sparesim=None))
+            assert "install sparesim" in message(SHORT)
+            client.run(lambda: sys.modules.pop("sparesim"))
+            (worker,) = client.run(os.getpid).values()
+
+        def kill_for_good():
+            local.workers[0].status = type(local.workers[0].status).closing_gracefully
+            os.kill(worker, signal.SIGKILL)
+
+        assert "has had no worker" in message(ENDLESS, kill_for_good)
+        said = message(ENDLESS, lambda: local.sync(local.scheduler.close))
+        assert "scheduler was lost" in said
