@@ -1,6 +1,7 @@
 """A Dask cluster as a place to run chunks, watched so that no run waits on it for ever."""
 
 import contextlib
+import logging
 import time
 from collections.abc import Callable
 from typing import Any
@@ -42,8 +43,14 @@ class Cluster:
         self.width = threads
 
     def _close(self) -> None:
-        with contextlib.suppress(OSError):
-            self._client.close(timeout=_ANSWER_SECONDS)
+        # Dask logs a traceback when it is closed while it tries to reconnect.
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            with contextlib.suppress(OSError):
+                self._client.close(timeout=_ANSWER_SECONDS)
+        finally:
+            logger.disabled = was_disabled
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         return self._client.submit(function, *arguments, pure=False)
@@ -57,7 +64,7 @@ class Cluster:
         """Dask cancels a lost scheduler's futures before the client's status shows the loss."""
         is_lost = getattr(error, "reason", "") == "scheduler-connection-lost"
         if is_lost or self._client.status != "running":
-            raise WorkerError("the connection to the Dask scheduler was lost; is it still running?")
+            raise WorkerError("the connection to the Dask scheduler was lost; check that it runs")
 
     def _threads(self) -> int | None:
         """Those of all workers, or None if the scheduler is slow to say."""

@@ -97,7 +97,10 @@ def test_what_is_saved_is_what_was_loaded(scenario, write, tmp_path, meddle):
 
 def test_a_tuned_scenario_keeps_the_data_that_it_was_tuned_to(scenario, tmp_path):
     tuned = sparesim.optimize(
-        scenario, engine='simpy', replications=2, progress=lambda _: (tmp_path / "use.csv").unlink(missing_ok=True)
+        scenario,
+        engine="simpy",
+        replications=2,
+        progress=lambda _: (tmp_path / "use.csv").unlink(missing_ok=True),
     )
     assert tuned._other_files()["data/use.csv"].decode() == USE
 

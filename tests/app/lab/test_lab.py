@@ -173,6 +173,23 @@ def test_a_long_run_shows_progress_and_can_be_cancelled(page):
     expect(page.locator("#report .headline")).to_have_count(0)
 
 
+def test_cancel_and_closing_the_tab_end_a_long_replication(window, address):
+    (lab,) = [child for child in psutil.Process().children() if "lab" in child.cmdline()]
+    long = SMALL.replace("rate: 1 / day", "rate: 20000 / day").replace("tions: 20", "tions: 1")
+    page = window.new_page()
+    page.goto(address)
+    open_tab(page, "Workbench")
+    page.fill("#yaml", long.replace("5 days,", "1 minute, shelf_life: 1 year,"))
+    expect(page.locator("#checked")).to_contain_text("policies lean, ample")
+    page.click("#run")
+    page.click("#cancel")
+    expect(page.locator("#run_progress")).to_have_text("Cancelled.")
+    page.click("#run")
+    expect(page.locator("progress")).to_be_visible()
+    page.close()
+    assert any(lab.cpu_percent(0.5) < 5 for _ in range(40))
+
+
 def test_opening_a_file_loses_nothing_that_was_typed(page):
     open_tab(page, "Workbench")
     page.fill("#yaml", SMALL)

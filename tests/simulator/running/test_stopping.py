@@ -2,8 +2,8 @@
 
 import _thread
 import gc
-import os
 import signal
+import subprocess
 import sys
 import threading
 
@@ -22,6 +22,14 @@ pytestmark = pytest.mark.xdist_group("workers")
 # One replication of this would take hours in either engine.
 ENDLESS = one_part({"lead_time": 1e-4, "demand": {"rate": 1e7}}, base_stock(4), horizon=30_000)
 SHORT = one_part({"lead_time": 1, "demand": {"rate": 1}}, base_stock(4))
+WORKER = """\
+import asyncio, sys, distributed
+sys.modules["sparesim"] = None
+async def serve():
+    async with distributed.Worker(sys.argv[1], host="127.0.0.1", nthreads=1) as worker:
+        await worker.finished()
+asyncio.run(serve())
+"""
 
 
 class CancelledError(Exception):
@@ -92,9 +100,9 @@ def test_units_that_were_issued_leave_no_expiry_waiting():
     assert len(simulation.env._queue) < 40
 
 
-def test_a_cluster_that_cannot_finish_says_why(tmp_path, monkeypatch):
+def test_a_cluster_that_cannot_finish_says_why(tmp_path, monkeypatch, request):
     monkeypatch.setattr(cluster, "_NEXT_WORKER_SECONDS", 0.3)
-    settings = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
+    settings = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None}
 
     def message(scenario, action=lambda: None):
         actions = [action]
@@ -109,16 +117,12 @@ def test_a_cluster_that_cannot_finish_says_why(tmp_path, monkeypatch):
         return str(caught.value)
 
     with LocalCluster(**settings, local_directory=tmp_path) as local:
+        # With no nanny, nothing restarts it.
+        command = [sys.executable, "-c", WORKER, local.scheduler_address]
+        worker = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+        request.addfinalizer(lambda: worker.kill() or worker.wait())
+        assert "install sparesim" in message(SHORT)
         with Client(local) as client:
-            client.run(lambda: sys.modules.update(sparesim=None))
-            assert "install sparesim" in message(SHORT)
             client.run(lambda: sys.modules.pop("sparesim"))
-            (worker,) = client.run(os.getpid).values()
-
-        def kill_for_good():
-            local.workers[0].status = type(local.workers[0].status).closing_gracefully
-            os.kill(worker, signal.SIGKILL)
-
-        assert "has had no worker" in message(ENDLESS, kill_for_good)
-        said = message(ENDLESS, lambda: local.sync(local.scheduler.close))
-        assert "scheduler was lost" in said
+        assert "has had no worker" in message(ENDLESS, worker.kill)
+        assert "scheduler was lost" in message(ENDLESS, lambda: local.sync(local.scheduler.close))
