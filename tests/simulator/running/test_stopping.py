@@ -125,4 +125,4 @@ def test_a_cluster_that_cannot_finish_says_why(tmp_path, monkeypatch, request):
         with Client(local) as client:
             client.run(lambda: sys.modules.pop("sparesim"))
         assert "has had no worker" in message(ENDLESS, worker.kill)
-        assert "scheduler was lost" in message(ENDLESS, lambda: local.sync(local.scheduler.close))
+        assert "scheduler was lost" in message(ENDLESS, local.close)
