@@ -11,6 +11,7 @@ from ..case import Case, Span
 from ..clock import TALLY, TICKS_PER_DAY, Process, at, ticks
 from ..randomness import keys
 from ..tallies import IS_INTEGRAL, TIME_BINS, Entry, Holdings, Tally
+from .event_loop import run_until
 from .plant.fleet import Fleet
 from .stores.demand import make_requests, requests_of
 from .stores.repair import RepairLoop, Shop
@@ -106,7 +107,7 @@ class Simulation:
         if self.fleets:
             self.env.process(self._watch_uptime(span.bin_ends(), uptime))
         rows = {entry: row for row, entry in enumerate(entries)}
-        self.env.run(self.env.process(self._close_years(year_ends, counts, rows)))
+        run_until(self.env.process(self._close_years(year_ends, counts, rows)))
         counts[..., IS_INTEGRAL] /= TICKS_PER_DAY
         # The first collection is that of the warm-up.
         return counts[:, 1:], uptime[:, 1:] / TICKS_PER_DAY
