@@ -19,9 +19,8 @@ def fill_rate(
     review period. What the shortage grows by between them is the demand that has to wait
     (Hadley and Whitin 1963).
     """
-    never_short = np.ceil(
-        after.mean + 12 * np.sqrt(after.variance) + 12 * after.variance / (after.mean + 1e-300)
-    )
+    lumpiness = after.variance / (np.abs(after.mean) + 1e-300)
+    never_short = np.ceil(after.mean + 12 * np.sqrt(after.variance) + 12 * lumpiness)
     span = np.clip(never_short - reorder_point, 1, order_quantity)
     count = np.minimum(span, _MOST_POSITIONS).astype(np.int64)
     rows, starts = np.repeat(np.arange(len(count)), count), np.cumsum(count) - count

@@ -65,6 +65,16 @@ def newsvendor(demand: DemandDistribution, holding: float, shortage: float) -> L
     return Level(level.item(), cost.item())
 
 
+def position_costs(
+    prices: Prices, positions: np.ndarray, on_hand: np.ndarray, waiting: np.ndarray
+) -> np.ndarray:
+    """Of holding, waiting and owning, per unit of time."""
+    owned = np.maximum(positions, 0)
+    if prices.on_order:
+        owned = owned - prices.on_order + poisson_shortage(prices.on_order, owned)
+    return prices.holding * on_hand + prices.backorder * waiting + prices.owning * owned
+
+
 class PositionCosts:
     """The cost per unit of time of standing at each position, which has one valley."""
 
@@ -83,10 +93,7 @@ class PositionCosts:
         model, prices, positions = self._model, self._prices, np.arange(low, high + 1)
         waiting = lattice.shortage(model.at_any_time, positions)
         on_hand = positions - lattice.mean_of(model.at_any_time) + waiting
-        owned = np.maximum(positions, 0)
-        if prices.on_order:
-            owned = owned - prices.on_order + poisson_shortage(prices.on_order, owned)
-        costs = prices.holding * on_hand + prices.backorder * waiting + prices.owning * owned
+        costs = position_costs(prices, positions, on_hand, waiting)
         if self._after is not None:
             short = lattice.shortage(self._after, positions) - lattice.shortage(
                 model.before_request, positions
@@ -96,13 +103,17 @@ class PositionCosts:
 
 
 def best_reorder_point(
-    model: DemandModel, prices: Prices, smallest: int = 1, multiple: int = 1
+    model: DemandModel,
+    prices: Prices,
+    smallest: int = 1,
+    multiple: int = 1,
+    costs: PositionCosts | None = None,
 ) -> ReorderPointOptimum:
     """Federgruen and Zheng (1992): the best order of any size covers the cheapest positions.
 
     The order cost is paid for every multiple, which is exact when requests are for single units.
     """
-    costs = PositionCosts(model, prices)
+    costs = costs or PositionCosts(model, prices)
     per_order = prices.order * model.requests * lattice.mean_of(model.sizes)
     reach = 2 * (smallest + multiple) + 64
     while True:
@@ -124,9 +135,9 @@ def best_reorder_point(
         reach *= 4
 
 
-def best_min_max(model: DemandModel, prices: Prices) -> MinMax:
+def best_min_max(model: DemandModel, prices: Prices, costs: PositionCosts | None = None) -> MinMax:
     """Zheng and Federgruen (1991)."""
-    costs, reach = PositionCosts(model, prices), 256
+    costs, reach = costs or PositionCosts(model, prices), 256
     while (found := _search_within(model, prices, costs, reach)) is None:
         reach *= 4
     return found
@@ -160,16 +171,26 @@ def _search_within(
     return None
 
 
-def best_with_lost_sales(rate: float, lead_time: float, prices: Prices) -> Level:
-    """One for one; the share lost is Erlang's loss formula, which is convex in the level."""
+def best_with_lost_sales(
+    rate: float | np.ndarray,
+    lead_time: float | np.ndarray,
+    prices: Prices,
+    chances: float | np.ndarray = 1.0,
+) -> Level:
+    """One for one; the share lost is Erlang's loss formula, which is convex in the level.
+
+    With arrays, the cost is averaged over cases that have these `chances`.
+    """
     load, lost, level = rate * lead_time, 1.0, 0
-    best = Level(0, prices.stockout * rate)
-    while level < lattice.checked_length(2 * load + 1000):
+    best = Level(0, float(np.sum(chances * prices.stockout * rate)))
+    highest = lattice.checked_length(2 * np.min(load) + 1000) + 2 * np.ptp(load)
+    while level < highest:
         level += 1
         lost = load * lost / (level + load * lost)
         cost = prices.holding * (level - load * (1 - lost))
         cost += prices.owning * (level - prices.on_order * (1 - lost))
         cost += rate * (prices.stockout * lost + prices.order * (1 - lost))
+        cost = float(np.sum(chances * cost))
         if cost >= best.cost:
             break
         best = Level(level, cost)

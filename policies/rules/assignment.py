@@ -15,6 +15,7 @@ from ..plugins import Plugins
 from .custom import CustomRule, custom_rule
 from .registry import RULES
 from .rule import Control, Rule, Situation
+from .waits import stages_of
 
 # One level of a policy: where it stands in the file, and the parameters that it names.
 Layer = tuple[KeyPath, dict[str, Any]]
@@ -44,7 +45,8 @@ class PolicyReader:
                 yield from (f for f in faults if f[1] != MISSING and not _may_be_overridden(f))
 
     def controls(self, situation: Situation) -> tuple[dict[Key, Control], list[Fault]]:
-        governed: dict[int, tuple[Rule | CustomRule, KeyPath, list[Point]]] = {}
+        governed: dict[tuple[int, int], tuple[Rule | CustomRule, KeyPath, list[Point]]] = {}
+        stages = stages_of(situation.world)
         faults: dict[Fault, list[str]] = {}
         for point in situation.world.points.values():
             layers = self._layers(point.part, point.site)
@@ -52,17 +54,19 @@ class PolicyReader:
             for fault in found:
                 faults.setdefault(fault, []).append(point.label)
             if rule:
-                governed.setdefault(id(rule), (rule, layers[-1][0], []))[2].append(point)
+                follows = isinstance(rule, Rule) and rule.follows_upstream
+                group = stages[point.key] if follows else 0, id(rule)
+                governed.setdefault(group, (rule, layers[-1][0], []))[2].append(point)
         problems = [(path, f"{text} (for {labels[0]})") for (path, text), labels in faults.items()]
-        controls: dict[Key, Control] = {}
-        for rule, path, points in governed.values():
+        controls = situation.settled
+        for _, (rule, path, points) in sorted(governed.items(), key=lambda item: item[0][0]):
             try:
                 controls.update(
                     zip((p.key for p in points), rule.controls(points, situation), strict=True)
                 )
             except ValueError as error:
                 problems.append((path, str(error)))
-        return controls, problems
+        return controls, list(dict.fromkeys(problems))
 
     def parameters_for(self, part: str, site: str) -> dict[str, Any]:
         """As stated, with the overrides applied."""

@@ -5,10 +5,13 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from ..distributions.service import reorder_point_for
 from ..forecasting.forecast import Forecast
 from ..forecasting.tracker import Tracker
-from ..levels import SLACK, base_stock_levels
+from ..levels import base_stock_levels
+from .expiry import Expiry
+from .resupply import variance_with_overtaking
+from .resupply_demand import ResupplyDemand
+from .target_levels import level_for_cycle, point_for_fill_rate
 
 
 class LevelSetter(Protocol):
@@ -36,6 +39,11 @@ class ServiceTargets:
     )  # above 0 where the order quantity is the economic one for the forecast rate
     min_order: np.ndarray
     pack_size: np.ndarray
+    overlap: np.ndarray  # this and `order_gap` as in ResupplyTime
+    order_gap: np.ndarray
+    cases: np.ndarray  # as in ResupplyDemand
+    planned_rate: np.ndarray  # what the outages in `cases` take, which the forecast leaves out
+    shelf_life: np.ndarray
 
     def select(self, rows: np.ndarray) -> Self:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -44,16 +52,21 @@ class ServiceTargets:
     def levels(self, forecast: Forecast) -> np.ndarray:
         if self.is_squared:
             forecast = replace(forecast, variance=forecast.variance * self.window)
-        wanted = np.maximum(self.order_quantity, np.round(self.eoq_scale * np.sqrt(forecast.rate)))
+        rate = forecast.rate + self.planned_rate
+        wanted = np.maximum(self.order_quantity, np.round(self.eoq_scale * np.sqrt(rate)))
         as_sold = self.pack_size * np.ceil(np.maximum(wanted, self.min_order) / self.pack_size)
         order_quantity = np.where(self.order_quantity > 0, as_sold, 0.0)
+        spread = variance_with_overtaking(
+            self.window_variance, self.overlap, self.order_gap, as_sold, forecast
+        )
+        demand = ResupplyDemand(forecast, self.family, self.window, spread, self.review, self.cases)
+        expiry = Expiry(demand, rate, self.shelf_life, as_sold)
         if self.measure == "cycle":
-            demand = forecast.over(self.window, self.family, self.window_variance)
-            level = np.ceil(demand.quantile(self.target) - SLACK) + 0.0
+            level, is_used = level_for_cycle(self.target, demand, expiry, order_quantity > 0)
             # A part that is not expected to be used is not bought.
-            point = np.where(demand.mean > 0, level, -1)
+            point = np.where(is_used, level, -1)
         else:
-            point = self._for_fill_rate(forecast, as_sold)
+            point = point_for_fill_rate(self.target, demand, expiry, as_sold)
             level = point + 1
         one_for_one = level + base_stock_levels(0).reorder_point
         highest = np.where(point < 0, 0, point + order_quantity)
@@ -64,18 +77,6 @@ class ServiceTargets:
                 order_quantity,
             ]
         )
-
-    def _for_fill_rate(self, forecast: Forecast, order_quantity: np.ndarray) -> np.ndarray:
-        is_empirical = (forecast.family if self.family == "auto" else self.family) == "empirical"
-        # Continuous review is the limit of a short period. Past windows come in whole periods.
-        gap = np.maximum(self.review, 1.0 if is_empirical else 1e-5 * np.maximum(self.window, 1e-3))
-        start = np.maximum(self.window - self.review, 0)
-        before, after = (
-            forecast.over(x, self.family, self.window_variance) for x in (start, start + gap)
-        )
-        point = reorder_point_for(self.target, before, after, order_quantity)
-        # With no time to protect, what is ordered arrives at once.
-        return np.where(self.window > 0, point, -1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,14 +8,13 @@ import numpy as np
 from ...scenarios.errors import listed
 from ...scenarios.world.world import Key, Point
 from ..forecasting import classes
-from ..forecasting.forecast import Forecast
 from ..forecasting.pooled import Pooled
 from ..forecasting.registry import MethodField, default_method
 from ..forecasting.tracker import Prior, Tracker
 from ..forecasting.windows import WithPastWindows
 from ..levels import Levels
 from .forecast_led import ForecastLed, ForecastPlan, LevelSetter
-from .resupply import resupply_time
+from .resupply_demand import unplanned_demand
 from .rule import Control, Rule, Situation
 
 
@@ -28,7 +27,10 @@ class ForecastRule(Rule):
     def needs_past_windows(self) -> bool:
         return False
 
-    def setter(self, points: Sequence[Point], situation: Situation, period: float) -> LevelSetter:
+    def setter(
+        self, points: Sequence[Point], situation: Situation, period: float | None
+    ) -> LevelSetter:
+        """Without a period it is for stated daily rates, which leave out planned outages."""
         raise NotImplementedError
 
     def controls(self, points: Sequence[Point], situation: Situation) -> list[Control]:
@@ -70,19 +72,8 @@ class ForecastRule(Rule):
         )
 
     def _fixed(self, points: Sequence[Point], situation: Situation) -> list[Control]:
-        stated = self._stated(points, situation, 1.0)
-        # An outage takes more or less than was reserved for it. That scatter is two-sided, so it
-        # is entered as Poisson demand whose mean is then taken off the levels again.
-        flows = [situation.flows[point.key] for point in points]
-        scatter = np.array([flow.planned_scatter for flow in flows]) * bool(self.plan_ahead)
-        windows = [
-            resupply_time(point, flow, self.review).mean
-            for point, flow in zip(points, flows, strict=True)
-        ]
-        levels = self.setter(points, situation, 1.0).levels(
-            Forecast(stated.mean + scatter, stated.variance)
-        )
-        levels[:, :2] -= np.minimum(np.floor(scatter * windows), levels[:, 1])[:, None]
+        stated = unplanned_demand([situation.flows[point.key] for point in points])
+        levels = self.setter(points, situation, None).levels(stated)
         return [Control(Levels(*row), self.review, self.plan_ahead) for row in levels.tolist()]
 
     def _led(

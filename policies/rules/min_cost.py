@@ -11,11 +11,23 @@ from ...scenarios.world.flows import Flow, known_flows, lack_of_past, restored
 from ...scenarios.world.world import Key, Point, World
 from ..exact.marginal import Network
 from ..exact.performance import DemandModel, demand_model, model_of_stream, performance
-from ..exact.pipelines import nodes_of
+from ..exact.pipelines import Node, nodes_of
 from ..exact.single_store import Prices, best_min_max, best_reorder_point, best_with_lost_sales
 from ..levels import Levels, as_sold, base_stock_levels, fixed_quantity_levels
 from ..numerics import lattice
-from .resupply import daily_holding_cost, eoq_scale, resupply_time
+from ..numerics.delay import NO_DELAY, Delay
+from .delays import own_delay, shop_queues
+from .expiry import Expiry
+from .lumps import lumps_in_windows
+from .mixed_costs import MixedCosts, cheapest_with_lost_sales
+from .resupply import (
+    ResupplyTime,
+    daily_holding_cost,
+    eoq_scale,
+    resupply_time,
+    variance_with_overtaking,
+)
+from .resupply_demand import planned_rate, stated_demand, unplanned_demand
 from .rule import Control, Rule, Situation
 
 
@@ -41,7 +53,9 @@ def prices_at(point: Point, world: World, flow: Flow) -> Prices:
     bought = 1 - restored(point, flow) / flow.units if point.repair else 1.0
     if point.when_out != "backorder":
         # A unit that stays outside the loop is neither repaired nor bought in the usual way.
-        short += world.include_purchases * price * ((point.when_out == "expedite") - bought)
+        # An emergency buys a new one, even of a part that would have been repaired.
+        is_rushed = point.when_out == "expedite"
+        short += (is_rushed or world.include_purchases) * price * (is_rushed - bought)
         waiting, short = 0.0, max(0.0, short - (point.repair.cost if point.repair else 0.0))
     carrying = costs.daily_carrying_rate * price
     if not point.repairable:
@@ -51,11 +65,19 @@ def prices_at(point: Point, world: World, flow: Flow) -> Prices:
     return Prices(costs.holding, waiting, short, costs.order * bought, carrying, on_order)
 
 
-def _nearest_model(point: Point, flow: Flow, review: float | None) -> DemandModel:
+def _likely_order(point: Point, flow: Flow) -> float:
+    economic = eoq_scale(point, flow) * flow.units**0.5 if daily_holding_cost(point) else 1
+    return as_sold(max(1, round(economic)), point.min_order, point.pack_size)
+
+
+def _nearest_model(flow: Flow, time: ResupplyTime, order_quantity: float) -> DemandModel:
     """Requests of geometric size, at a rate that gives the same mean and variance."""
-    time = resupply_time(point, flow, review)
-    lead_time = time.mean - time.review
-    variance = flow.variance + (flow.units**2 * time.variance / lead_time if lead_time else 0.0)
+    lead_time, variance = time.mean - time.review, flow.variance
+    if lead_time and time.variance:
+        spread = variance_with_overtaking(
+            time.variance, time.overlap, time.order_gap, order_quantity, unplanned_demand([flow])
+        )
+        variance += flow.units**2 * spread.item() / lead_time
     size = max(1.0, (variance / flow.units + 1) / 2)
     counts = np.arange(1 if size < 1.001 else lattice.checked_length(25 * size))
     sizes = np.append(0, (1 - 1 / size) ** counts)
@@ -65,35 +87,57 @@ def _nearest_model(point: Point, flow: Flow, review: float | None) -> DemandMode
     )
 
 
-def lone_levels(point: Point, flow: Flow, prices: Prices, review: float | None) -> Levels:
-    if point.repair and point.repair.share == 1 and not point.repair.scrap:
-        point = replace(point, min_order=1, pack_size=1)  # it is never bought
+def _plain_model(point: Point, flow: Flow, prices: Prices, review: float | None) -> DemandModel:
     time = resupply_time(point, flow, review)
     model = (
         demand_model(point, time.mean - time.review, review)
         if not point.repair and not time.variance
         else None
     )
-    if model is None and not prices.order and not review:
+    lot = _likely_order(point, flow)
+    if model is None and not prices.order and not review and (lot == 1 or not time.variance):
         model = demand_model(point, time.mean, None)  # one for one, only the mean lead time matters
-    model = (
-        model
-        if model
-        and math.isclose(model.requests * lattice.mean_of(model.sizes), flow.units, rel_tol=1e-6)
-        else _nearest_model(point, flow, review)
-    )
+    if model and math.isclose(
+        model.requests * lattice.mean_of(model.sizes), flow.units, rel_tol=1e-6
+    ):
+        return model
+    return _nearest_model(flow, time, lot)
+
+
+def _is_mixed(flow: Flow, delay: Delay) -> bool:
+    return bool(flow.lumps or flow.rate_errors or delay is not NO_DELAY)
+
+
+def lone_levels(
+    point: Point, flow: Flow, prices: Prices, delay: Delay, review: float | None, plan_ahead: float
+) -> Levels:
+    if point.repair and point.repair.share == 1 and not point.repair.scrap:
+        point = replace(point, min_order=1, pack_size=1)  # it is never bought
+    time, costs = resupply_time(point, flow, review), None
+    is_lost = point.when_out != "backorder" and not prices.order
+    if point.shelf_life or _is_mixed(flow, delay) or (time.variance and (prices.order or review)):
+        # The model gives only the rhythm of the orders here.
+        model = _nearest_model(flow, replace(time, mean=time.review), 1)
+        demand = stated_demand(point, flow, delay, review, plan_ahead, _likely_order(point, flow))
+        if is_lost and len(model.sizes) == 2 and not (review or flow.lumps or point.shelf_life):
+            return base_stock_levels(cheapest_with_lost_sales(demand, prices))
+        rate, life = demand.forecast.rate + planned_rate(flow), point.shelf_life or np.inf
+        expiry = Expiry(demand, rate, np.array([life]), np.ones(1))
+        costs = MixedCosts(expiry, prices, point.unit_cost)
+    else:
+        model = _plain_model(point, flow, prices, review)
     is_single = len(model.sizes) == 2 and review is None
-    if is_single and point.when_out != "backorder" and not prices.order:
+    if is_single and is_lost and costs is None:
         return base_stock_levels(best_with_lost_sales(flow.units, time.mean, prices).level)
     if is_single or point.min_order > 1 or point.pack_size > 1:
-        optimum = best_reorder_point(model, prices, point.min_order, point.pack_size)
+        optimum = best_reorder_point(model, prices, point.min_order, point.pack_size, costs)
         lowest, order_quantity = optimum.reorder_point, optimum.quantity
         return (
             fixed_quantity_levels(lowest, order_quantity)
             if order_quantity > 1
             else base_stock_levels(lowest + 1)
         )
-    lowest, highest, _ = best_min_max(model, prices)
+    lowest, highest, _ = best_min_max(model, prices, costs)
     return Levels(lowest, highest) if highest - lowest > 1 else base_stock_levels(highest)
 
 
@@ -104,12 +148,36 @@ def tied_parts(world: World) -> set[str]:
     return tied.union(*({p.part, *p.repair.needs} for p in points if p.repair and p.repair.needs))
 
 
+def _widened(node: Node, flow: Flow, delay: Delay) -> Node:
+    """With the pipeline's mean and variance under a delay, uncertain rates and planned outages."""
+    stated = node.own / flow.units
+    mean = float(delay.chance @ delay.mean)
+    spread = max(0.0, delay.chance @ (delay.variance + delay.mean**2) - mean**2)
+    window = max(0.0, stated + mean)
+    own, variance = (x.item() for x in unplanned_demand([flow]).moments(window, spread))
+    if flow.lumps:
+        found = lumps_in_windows(
+            flow.lumps, np.maximum(stated + delay.mean, 0), delay.chance, 0.0, False
+        )
+        chance, taken, scatter = found[found[:, 4] == 0, :3].T
+        own += chance @ taken
+        variance += chance @ (scatter + taken**2) - (chance @ taken) ** 2
+    return replace(node, own=own, lumpiness=max(1.0, variance / own)) if own else node
+
+
 def _network_levels(
-    world: World, flows: dict[Key, Flow], review: float | None, extra: Prices
+    world: World,
+    flows: dict[Key, Flow],
+    queues: dict[str, Delay],
+    review: float | None,
+    extra: Prices,
 ) -> dict[Key, Levels]:
     """By VARI-METRIC; a site that pays for each order then gets an order quantity too."""
     nodes, weights, holding = nodes_of(world, flows, review or 0.0), {}, {}
     for key, point in world.points.items():
+        delay = own_delay(point, flows[key], queues)
+        if flows[key].units and _is_mixed(flows[key], delay):
+            nodes[key] = _widened(nodes[key], flows[key], delay)
         prices = prices_at(point, world, flows[key]) if flows[key].units else Prices(0.0)
         # A charge for each stockout is spread over the half lead time that one typically lasts.
         wait = max(nodes[key].own / (flows[key].units or 1.0) / 2, 0.5)
@@ -123,13 +191,7 @@ def _network_levels(
     levels: dict[Key, Levels] = {}
     for curve in Network(world, nodes, holding, weights, "vari_metric").curves():
         for key, level in curve.allocation(int((curve.cost + curve.backorders).argmin())).items():
-            point = world.points[key]
-            economic = (
-                eoq_scale(point, flows[key]) * flows[key].units ** 0.5
-                if daily_holding_cost(point)
-                else 1
-            )
-            order_quantity = as_sold(max(1, round(economic)), point.min_order, point.pack_size)
+            order_quantity = _likely_order(world.points[key], flows[key])
             levels[key] = (
                 fixed_quantity_levels(max(-1, level - 1 - order_quantity // 4), order_quantity)
                 if order_quantity > 1
@@ -139,15 +201,21 @@ def _network_levels(
 
 
 def cheapest_levels(
-    world: World, points: Sequence[Point], review: float | None, extra: Prices | None = None
+    world: World,
+    points: Sequence[Point],
+    review: float | None,
+    extra: Prices | None = None,
+    plan_ahead: float = 0.0,
 ) -> dict[Key, Levels]:
     """`extra` adds to the prices of shortage and of owning; its holding cost is a floor."""
     flows, tied, extra = known_flows(world), tied_parts(world), extra or Prices(0.0)
+    queues = shop_queues(world, flows)
     found: dict[Key, Levels] = {}
     if tied.intersection(point.part for point in points):
         found = _network_levels(
             replace(world, points={k: p for k, p in world.points.items() if p.part in tied}),
             flows,
+            queues,
             review,
             extra,
         )
@@ -165,7 +233,8 @@ def cheapest_levels(
                 + extra.backorder * (point.when_out != "backorder"),
                 owning=stated.owning + extra.owning * point.unit_cost,
             )
-            found[point.key] = lone_levels(point, flow, prices, review)
+            delay = own_delay(point, flow, queues)
+            found[point.key] = lone_levels(point, flow, prices, delay, review, plan_ahead)
     return {point.key: found[point.key] for point in points}
 
 
@@ -181,7 +250,7 @@ class MinCost(Rule):
                 )
             if reason := lack_of_past(point):
                 raise ValueError(reason)
-        levels = cheapest_levels(world, points, self.review)
+        levels = cheapest_levels(world, points, self.review, plan_ahead=self.plan_ahead)
         installed = {part for fleet in world.equipment.values() for part in fleet.parts_used}
         rough = [
             point.label

@@ -3,37 +3,72 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ...scenarios.schema.parts import NO_TIME
 from ...scenarios.world.flows import Flow, restored
 from ...scenarios.world.world import Point
+from ..forecasting.forecast import Forecast
 
 
 @dataclass(frozen=True)
 class ResupplyTime:
     """Lead time plus review period, in days: from a demand until its replacement is there.
 
-    Waits for a supplier site, a bench or a sub-part are not known ahead and are left out.
+    It holds the stated times only; `delays` and `waits` have what is added to them.
     """
 
     mean: float
-    variance: float
+    variance: float  # if no order overtook another
     review: float  # the share of `mean` that is spent waiting for the next review
+    overlap: float  # the integral of F(1 - F), where F is the lead time's distribution function
+    order_gap: float  # the least time between orders
+
+
+def shares_of(point: Point, flow: Flow) -> tuple[float, float]:
+    """Of the units asked for, the shares that are repaired here and that are ordered."""
+    if not point.repair:
+        return 0.0, 1.0
+    repaired = flow.repaired / flow.units if flow.units else point.repair.share
+    return repaired, max(0.0, 1 - repaired * (1 - point.repair.scrap))
 
 
 def resupply_time(point: Point, flow: Flow, review: float | None) -> ResupplyTime:
-    repaired = flow.repaired / flow.units if flow.units else 0.0
-    in_repair, ordered = 0.0, 1.0
-    if point.repair:
-        repaired = repaired if flow.units else point.repair.share
-        in_repair = repaired * (point.repair.return_time.mean + point.repair.tat.mean)
-        ordered = max(0.0, 1 - repaired * (1 - point.repair.scrap))
-    lead_time = point.lead_time
-    waiting = ordered * (review or 0.0)
+    repaired, ordered = shares_of(point, flow)
+    repair, lead_time, history = point.repair, point.lead_time or NO_TIME, point.history
+    in_repair = repaired * (repair.return_time.mean + repair.tat.mean) if repair else 0.0
+    waiting, overlap = ordered * (review or 0.0), 0.0
+    if lead_time.variance:
+        shape = lead_time.mean**2 / lead_time.variance  # taken as a gamma distribution's
+        overlap = lead_time.mean * special.beta(shape + 0.5, 0.5) / math.pi
     # Units are repaired one by one, so the spread of TAT does not widen the pipeline (Palm 1938).
     return ResupplyTime(
-        in_repair + ordered * (lead_time.mean if lead_time else 0.0) + waiting,
-        ordered**2 * (lead_time.variance if lead_time else 0.0),
+        in_repair + ordered * lead_time.mean + waiting,
+        ordered**2 * lead_time.variance,
         waiting,
+        ordered * overlap,
+        ordered * max(review or 0.0, history.period if history and not history.spread else 0.0),
     )
+
+
+def variance_with_overtaking(
+    variance: ArrayLike,
+    overlap: ArrayLike,
+    order_gap: ArrayLike,
+    order_quantity: ArrayLike,
+    forecast: Forecast,
+) -> np.ndarray:
+    """The share of a lead time's variance that reaches the shelf, given that orders overtake.
+
+    Each open order has come or not, independently. That adds the variance of a window whose own
+    is `overlap` times the time between orders: nothing when each request is ordered by itself
+    (Palm 1938), and at most the lead time's variance (Robinson, Bradley and Thomas 2001).
+    """
+    rate = np.maximum(forecast.rate, 1e-100)
+    filling = (order_quantity - forecast.variance / rate) / rate
+    return np.minimum(variance, np.multiply(overlap, np.maximum(order_gap, filling)))
 
 
 def daily_holding_cost(point: Point) -> float:

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...scenarios.fields import Duration, Model, Period
-from ...scenarios.world.flows import Flow
+from ...scenarios.world.flows import Flow, known_flows
 from ...scenarios.world.world import Key, Point, World
 from ..levels import Levels
+from ..numerics.delay import Delay
+from .delays import shop_queues
 
 if TYPE_CHECKING:
     from .custom import CustomRule
@@ -33,10 +36,24 @@ class Situation:
     flows: dict[Key, Flow]
     warnings: list[str] = field(default_factory=list)
     pools: dict[Any, Any] = field(default_factory=dict)  # forecasts that several rules share
+    settled: dict[Key, Control] = field(default_factory=dict)  # the controls chosen so far
+    waits: dict[Key, Delay] = field(default_factory=dict)  # for those points, as worked out so far
+
+    @cached_property
+    def known_flows(self) -> dict[Key, Flow]:
+        """Without the part of a history that is still to come."""
+        return known_flows(self.world)
+
+    @cached_property
+    def queues(self) -> dict[str, Delay]:
+        return shop_queues(self.world, self.known_flows) if self.world.shops else {}
 
 
 class Rule(Model):
     """Subclasses give `levels`, or `controls` to work on all their stock points at once."""
+
+    # Whether it needs the controls of the points that its own wait for.
+    follows_upstream: ClassVar[bool] = False
 
     review: Period | None = None
     plan_ahead: Duration = 0.0

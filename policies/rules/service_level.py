@@ -1,7 +1,8 @@
 """Hold what it takes to reach a service target, from stated rates or from a forecast."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import PlainValidator
@@ -14,7 +15,9 @@ from ..distributions.registry import NAMES
 from .forecast_led import ServiceTargets
 from .forecast_rule import ForecastRule
 from .resupply import eoq_scale, resupply_time
+from .resupply_demand import cases_of, planned_rate, stacked
 from .rule import Control, Situation
+from .waits import left_out, whole_delay
 
 EOQ = "eoq"
 
@@ -45,30 +48,42 @@ class ServiceLevel(ForecastRule):
 
     variance_scaling: Annotated[str, one_of("linear", "square")] = "linear"
 
+    follows_upstream: ClassVar[bool] = True
+
     @property
     def needs_past_windows(self) -> bool:
         return self.distribution == "empirical"
 
     def controls(self, points: Sequence[Point], situation: Situation) -> list[Control]:
-        if waiting := [
-            p.label
-            for p in points
-            if situation.flows[p.key].units
-            and (p.supplier is not None or (p.repair and (p.repair.shop or p.repair.needs)))
-        ]:
-            situation.warnings.append(
-                f"The service target for {listed(waiting)} leaves out waits for a supplier site, a"
-                " bench or a sub-part, so it may be missed; optimize allows for them."
-            )
+        reasons: dict[str, list[str]] = defaultdict(list)
+        for point in points:
+            for reason in left_out(point, situation):
+                reasons[reason].append(point.label)
+        situation.warnings.extend(
+            f"The service target for {listed(labels)} leaves out {reason}, so it may be missed;"
+            " optimize allows for that."
+            for reason, labels in reasons.items()
+        )
         return super().controls(points, situation)
 
     def setter(
-        self, points: Sequence[Point], situation: Situation, period: float
+        self, points: Sequence[Point], situation: Situation, period: float | None
     ) -> ServiceTargets:
+        is_stated, period = period is None, period or 1.0
         flows = [situation.flows[point.key] for point in points]
         times = [
             resupply_time(point, flow, self.review)
             for point, flow in zip(points, flows, strict=True)
+        ]
+        cases = [
+            cases_of(
+                time,
+                whole_delay(point, situation).times(1 / period),
+                flow.lumps if is_stated else [],
+                self.plan_ahead,
+                is_closed=self.measure == "cycle",
+            )
+            for point, flow, time in zip(points, flows, times, strict=True)
         ]
         is_economic = self.quantity == EOQ
         scales = [
@@ -87,4 +102,9 @@ class ServiceLevel(ForecastRule):
             eoq_scale=np.array(scales) / np.sqrt(period),
             min_order=np.array([point.min_order for point in points], dtype=float),
             pack_size=np.array([point.pack_size for point in points], dtype=float),
+            overlap=np.array([time.overlap for time in times]) / period,
+            order_gap=np.array([time.order_gap for time in times]) / period,
+            cases=stacked(cases),
+            planned_rate=np.array([planned_rate(flow) * is_stated for flow in flows]),
+            shelf_life=np.array([point.shelf_life or np.inf for point in points]) / period,
         )

@@ -4,13 +4,25 @@ Equipment is taken at its largest count and as if it never stood still.
 """
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from ..schema.equipment import Component, Equipment
+from ..schema.distribution import Uncertainty
+from ..schema.equipment import Component, Equipment, Outage
 from .world import Key, Point, World
+
+
+class Lump(NamedTuple):
+    """What outages take of a part at regular dates."""
+
+    every: float
+    first: float
+    mean: float
+    variance: float
+    foreseen: float  # the units that `plan_ahead` reserves for it
 
 
 @dataclass
@@ -27,11 +39,35 @@ class Flow:
     from_sites: float = 0.0  # and the share that the sites below do
     failed: float = 0.0  # repairable units that reach this site
     repaired: float = 0.0  # those that it repairs
+    lumps: list[Lump] = field(default_factory=list)  # outages here and at the sites below
+    lump_variance: float = 0.0  # the share of `variance` that comes from them
+    # For each uncertain mean: what it adds to the expected `units`, and their standard deviation.
+    rate_errors: dict[Key | str, tuple[float, float]] = field(default_factory=dict)
 
     def add_poisson(self, rate: float) -> None:
         self.requests += rate
         self.units += rate
         self.variance += rate
+
+    def add_rate_error(self, source: Key | str, units: float, error: tuple[float, float]) -> None:
+        bias, sd = self.rate_errors.get(source, (0.0, 0.0))
+        self.rate_errors[source] = bias + units * error[0], sd + units * error[1]
+
+    def inherit_rate_errors(self, other: "Flow", share: float) -> None:
+        for source, error in other.rate_errors.items():
+            self.add_rate_error(source, share, error)
+
+
+def _rate_error(uncertainty: Uncertainty) -> tuple[float, float]:
+    """The true rate's mean excess over the stated one, and its deviation, as shares of that."""
+    low, high = uncertainty.low, uncertainty.high
+    if uncertainty.failures is not None:
+        return 0.0, (uncertainty.failures + 0.5) ** -0.5
+    if uncertainty.of_rate or low == high:
+        return 0.0, (high - low) / math.sqrt(12)
+    low = max(low, 1e-3)  # a mean life that may be nil has no mean rate
+    mean = math.log(high / low) / (high - low)
+    return mean - 1, math.sqrt(max(0.0, 1 / (low * high) - mean**2))
 
 
 def restored(point: Point, flow: Flow) -> float:
@@ -65,9 +101,15 @@ def _add_equipment(flows: dict[Key, Flow], fleet: Equipment) -> None:
     site = fleet.site or ""
     for component in fleet.components:
         rate = removal_rate(fleet, component)
-        flows[component.part, site].add_poisson(rate / (1 - component.fitting_loss))
-        for part, chance in component.takes_out.items():
-            flows[part, site].add_poisson(rate * chance)
+        life = component.time_to_removal
+        uses = {component.part: 1 / (1 - component.fitting_loss), **component.takes_out}
+        for part, units in uses.items():
+            flows[part, site].add_poisson(rate * units)
+            if life and life.uncertainty:
+                # Removals at a set age do not depend on the life.
+                failures = rate * units * mean_running_time(component) / life.mean
+                error = _rate_error(life.uncertainty)
+                flows[part, site].add_rate_error(component.part, failures, error)
     for outage in fleet.outages:
         rate = fleet.largest_count / outage.every
         sizes = [(part, size.mean, size.variance) for part, size in outage.parts.items()]
@@ -81,6 +123,20 @@ def _add_equipment(flows: dict[Key, Flow], fleet: Equipment) -> None:
             flow.variance += rate * (variance + mean**2)
             flow.planned_variance += rate * mean**2
             flow.planned_scatter += rate * variance
+            flow.lump_variance += rate * (variance + mean**2)
+            flow.lumps += [
+                Lump(outage.every, first, n * mean, n * variance, n * math.ceil(mean - 1e-9))
+                for first, n in _machines_by_date(fleet, outage).items()
+                if mean
+            ]
+
+
+def _machines_by_date(fleet: Equipment, outage: Outage) -> Counter[float]:
+    first = outage.first or 0.0
+    return Counter(
+        round(first + number * outage.stagger, 9) % outage.every
+        for number in range(fleet.largest_count)
+    )
 
 
 def _add_own_demand(flow: Flow, point: Point, only_past: bool) -> None:
@@ -102,6 +158,8 @@ def _add_own_demand(flow: Flow, point: Point, only_past: bool) -> None:
         flow.requests += 1 / gap.mean
         flow.units += size.mean / gap.mean
         flow.variance += size.variance / gap.mean + size.mean**2 * gap.variance / gap.mean**3
+        if gap.uncertainty:
+            flow.add_rate_error(point.key, size.mean / gap.mean, _rate_error(gap.uncertainty))
 
 
 def lack_of_past(point: Point) -> str | None:
@@ -133,6 +191,8 @@ def flows_of(world: World, only_past: bool = False) -> dict[Key, Flow]:
             returned = flow.repaired * (1 - point.repair.scrap)
             for sub_part, chance in point.repair.needs.items():
                 flows[sub_part, point.site].add_poisson(flow.repaired * chance)
+                share = flow.repaired * chance / (flow.units or 1.0)
+                flows[sub_part, point.site].inherit_rate_errors(flow, share)
         if point.supplier is not None and flow.units:
             above, passed = flows[point.part, point.supplier], 1 - returned / flow.units
             above.requests += flow.requests * passed
@@ -140,6 +200,18 @@ def flows_of(world: World, only_past: bool = False) -> dict[Key, Flow]:
             above.variance += passed**2 * flow.variance + passed * (1 - passed) * flow.units
             above.failed += flow.failed - flow.repaired
             above.from_sites += flow.units * passed
+            above.inherit_rate_errors(flow, passed)
+            planned = sum(lump.mean / lump.every for lump in flow.lumps)
+            above.lump_variance += passed**2 * flow.lump_variance + passed * (1 - passed) * planned
+            above.lumps += [
+                lump._replace(
+                    mean=passed * lump.mean,
+                    variance=passed**2 * lump.variance + passed * (1 - passed) * lump.mean,
+                    foreseen=0.0,
+                )
+                for lump in flow.lumps
+                if passed > 0
+            ]
     return dict(flows)
 
 

@@ -1,0 +1,91 @@
+"""The wait for a supplier site or a sub-part, which follows from the levels held there."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...scenarios.world.flows import Flow
+from ...scenarios.world.world import Key, Point, World
+from ..levels import SLACK, Levels, as_sold
+from ..numerics.delay import NO_DELAY, Delay, delay_of_cases
+from .delays import own_delay
+from .resupply import shares_of
+from .resupply_demand import planned_rate, stated_demand
+from .rule import Situation
+
+_STEPS = 16
+_MOST_POSITIONS = 16
+
+
+def _sources(point: Point, flow: Flow) -> Iterator[tuple[Key, float]]:
+    """The points that this one waits for, each with the share of its units that do."""
+    repaired, ordered = shares_of(point, flow)
+    if point.supplier is not None:
+        yield (point.part, point.supplier), ordered
+    for part, chance in point.repair.needs.items() if point.repair else ():
+        yield (part, point.site), repaired * chance
+
+
+def stages_of(world: World) -> dict[Key, int]:
+    """A point's stage is later than that of each point that it waits for."""
+    stages: dict[Key, int] = {}
+    unknown = Flow()
+    for key, point in reversed(world.points.items()):
+        stages[key] = max((stages[s] + 1 for s, _ in _sources(point, unknown)), default=0)
+    return stages
+
+
+def whole_delay(point: Point, situation: Situation) -> Delay:
+    """All that is added to the stated resupply time. The points upstream must be settled."""
+    delay = own_delay(point, situation.flows[point.key], situation.queues)
+    for source, share in _sources(point, situation.flows[point.key]):
+        if share and _is_known(source, situation):
+            if source not in situation.waits:
+                situation.waits[source] = _wait_at(situation.world.points[source], situation)
+            delay = delay.plus(situation.waits[source].times(share))
+    return delay
+
+
+def left_out(point: Point, situation: Situation) -> Iterator[str]:
+    """What can delay this point's resupply, but is not in `whole_delay`."""
+    flow, repair = situation.flows[point.key], point.repair
+    if not flow.units:
+        return
+    if any(share and not _is_known(source, situation) for source, share in _sources(point, flow)):
+        yield "waits for a stock point with a custom policy or no past demand"
+    if repair and repair.shop and flow.repaired and repair.shop not in situation.queues:
+        yield "waits for a shop that is overloaded or has no past demand"
+    if any(outage.every is None for _, outage in point.supplier_outages):
+        yield "a supplier outage that comes only once"
+    if point.shelf_life and point.supplier is not None:
+        yield "the shelf life that is spent at the supplier site"
+
+
+def _is_known(key: Key, situation: Situation) -> bool:
+    control = situation.settled.get(key)
+    return bool(control and control.levels and situation.known_flows[key].units)
+
+
+def _wait_at(point: Point, situation: Situation) -> Delay:
+    """By Little's law, E[max(wait - w, 0)] is the backorders if resupply came w sooner, over the
+    rate. For Poisson demand this gives the pipelines of Graves (1985).
+    """
+    flow, control = situation.known_flows[point.key], situation.settled[point.key]
+    levels = control.levels or Levels(-1, 0)
+    lowest = math.floor(levels.reorder_point + SLACK) + 1
+    lot = as_sold(max(1, levels.highest - lowest + 1), point.min_order, point.pack_size)
+    count = min(round(lot), _MOST_POSITIONS)
+    positions = lowest - 0.5 + (np.arange(count) + 0.5) * lot / count
+    delay = whole_delay(point, situation)
+    demand = stated_demand(point, flow, delay, control.review, control.plan_ahead, lot)
+    rate = demand.forecast.rate[0] + planned_rate(flow)
+    longest = demand.window[0] + delay.mean.max()
+    if longest <= 0:
+        return NO_DELAY
+    waits = longest * np.linspace(0, 1, _STEPS + 1) ** 2
+    beyond = np.array([demand.backorders(positions, wait).mean() for wait in waits]) / rate
+    # What is left at the end comes from planned outages, which are taken to shrink with the window.
+    beyond -= beyond[-1] * waits / longest
+    longer = np.minimum.accumulate(np.clip(-np.diff(beyond) / np.diff(waits), 0, 1))
+    return delay_of_cases(-np.diff(longer, prepend=1, append=0), waits)
