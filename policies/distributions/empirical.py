@@ -1,5 +1,6 @@
 """Demand as a set of equally likely outcomes: past windows, or bootstrap draws."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -37,3 +38,12 @@ class Empirical(DemandDistribution):
         chosen.outcomes = self.outcomes.reshape(-1, self.outcomes.shape[-1])[rows]
         chosen._count = np.reshape(self._count, -1)[rows]
         return chosen
+
+
+def side_by_side(cases: Sequence[DemandDistribution]) -> Empirical:
+    """Empirical distributions for the same parts as one, which is [part, case]."""
+    tables = [case.outcomes for case in cases if isinstance(case, Empirical)]
+    outcomes = np.full((len(tables[0]), len(cases), max(x.shape[1] for x in tables)), np.nan)
+    for case, table in enumerate(tables):
+        outcomes[:, case, : table.shape[1]] = table
+    return Empirical(outcomes)

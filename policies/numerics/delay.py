@@ -1,4 +1,4 @@
-"""A random length of time, held as a few cases that each have a chance, a mean and a variance."""
+"""A random time or rate, held as a few cases that each have a chance, a mean and a variance."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,11 @@ class Delay(NamedTuple):
     chance: np.ndarray
     mean: np.ndarray
     variance: np.ndarray
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance of the whole."""
+        mean = float(self.chance @ self.mean)
+        return mean, float(self.chance @ (self.variance + (self.mean - mean) ** 2))
 
     def times(self, factor: float) -> "Delay":
         return Delay(self.chance, self.mean * factor, self.variance * factor**2)

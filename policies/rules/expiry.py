@@ -13,6 +13,7 @@ from scipy import special
 from .resupply_demand import ResupplyDemand
 
 _TINY = 1e-250
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 
 
 def _at_least(count: np.ndarray, mean: np.ndarray) -> np.ndarray:
@@ -40,17 +41,24 @@ class Expiry:
         `position` is the lowest that the rule allows.
         """
         size, requests, windows = self._in_requests(rows)
-        life, count = self.life[rows, None], position[:, None] / size
-        usual = _at_least(count + depth, requests * windows)
-        used = _at_least(count, requests * (windows + life))
-        all_on_order = (windows / (windows + life)) ** np.maximum(count, 0)
-        added = np.where(used > _TINY, usual / np.maximum(used, _TINY) - usual, all_on_order)
+        life, units = self.life[rows, None], np.maximum(position[:, None], 0)
+        added = np.zeros(windows.shape)
+        # So many units were ordered in a binomial number of requests.
+        for node, weight in zip(_NODES, _WEIGHTS / _WEIGHTS.sum(), strict=True):
+            count = np.maximum(units + node * np.sqrt(units * (size - 1)), 0) / size
+            usual = _at_least(count + depth, requests * windows)
+            used = _at_least(count, requests * (windows + life))
+            all_on_order = (windows / (windows + life)) ** count
+            ratio = usual / np.maximum(used, _TINY)
+            added += weight * np.where(used > _TINY, ratio - usual, all_on_order)
         lot = self.order_quantity[rows, None]
         # The units of one order expire together, so only whole orders cover for each other.
+        # Orders drift apart in time, so a further one covers more than chance would have it. The
+        # power is an approximation, checked by simulation.
         lots = np.maximum(np.ceil(position[:, None] / lot), 1)
         outlasts = 1 - _at_least(lots * lot / size, requests * (life + windows / 2))
         cycle = np.clip(lots * lot / self.rate[rows, None], life, windows + life)
-        in_lots = outlasts * np.minimum(windows / cycle, 1) ** lots
+        in_lots = outlasts * np.minimum(windows / cycle, 1) ** (2 * lots - 1)
         return (np.where(lot > size, in_lots, added) * self.demand.chances[rows]).sum(axis=1)
 
     def added_backorders(self, rows: np.ndarray, position: np.ndarray) -> np.ndarray:
@@ -82,4 +90,4 @@ class Expiry:
         demand, rate = self.demand, self.rate[rows, None]
         size = np.maximum(1, (demand.forecast.variance[rows, None] / rate + 1) / 2)
         windows = (demand.window - demand.review / 2)[rows, None] + demand.cases["delay"][rows]
-        return size, rate / size, np.maximum(windows, 0)
+        return size, rate * demand.cases["pace"][rows] / size, np.maximum(windows, 0)

@@ -14,8 +14,10 @@ from ..forecasting.tracker import Prior, Tracker
 from ..forecasting.windows import WithPastWindows
 from ..levels import Levels
 from .forecast_led import ForecastLed, ForecastPlan, LevelSetter
-from .resupply_demand import unplanned_demand
 from .rule import Control, Rule, Situation
+from .stated_rates import unplanned_demand
+
+_POINTS_AT_ONCE = 500  # each takes the memory of the one with the most cases
 
 
 class ForecastRule(Rule):
@@ -72,9 +74,12 @@ class ForecastRule(Rule):
         )
 
     def _fixed(self, points: Sequence[Point], situation: Situation) -> list[Control]:
-        stated = unplanned_demand([situation.flows[point.key] for point in points])
-        levels = self.setter(points, situation, None).levels(stated)
-        return [Control(Levels(*row), self.review, self.plan_ahead) for row in levels.tolist()]
+        rows = []
+        for start in range(0, len(points), _POINTS_AT_ONCE):
+            some = points[start : start + _POINTS_AT_ONCE]
+            stated = unplanned_demand([situation.flows[point.key] for point in some])
+            rows += self.setter(some, situation, None).levels(stated).tolist()
+        return [Control(Levels(*row), self.review, self.plan_ahead) for row in rows]
 
     def _led(
         self,

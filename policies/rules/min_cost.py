@@ -27,8 +27,9 @@ from .resupply import (
     resupply_time,
     variance_with_overtaking,
 )
-from .resupply_demand import planned_rate, stated_demand, unplanned_demand
+from .resupply_demand import cases_of, lone_demand
 from .rule import Control, Rule, Situation
+from .stated_rates import paces_of, planned_rate, unplanned_demand
 
 
 def prices_at(point: Point, world: World, flow: Flow) -> Prices:
@@ -105,7 +106,7 @@ def _plain_model(point: Point, flow: Flow, prices: Prices, review: float | None)
 
 
 def _is_mixed(flow: Flow, delay: Delay) -> bool:
-    return bool(flow.lumps or flow.rate_errors or delay is not NO_DELAY)
+    return bool(flow.lumps or flow.uncertain_units or delay is not NO_DELAY)
 
 
 def lone_levels(
@@ -118,9 +119,11 @@ def lone_levels(
     if point.shelf_life or _is_mixed(flow, delay) or (time.variance and (prices.order or review)):
         # The model gives only the rhythm of the orders here.
         model = _nearest_model(flow, replace(time, mean=time.review), 1)
-        demand = stated_demand(point, flow, delay, review, plan_ahead, _likely_order(point, flow))
-        if is_lost and len(model.sizes) == 2 and not (review or flow.lumps or point.shelf_life):
-            return base_stock_levels(cheapest_with_lost_sales(demand, prices))
+        is_steady = not (review or flow.lumps or point.shelf_life or point.supplier_outages)
+        if is_lost and is_steady and len(model.sizes) == 2:
+            return base_stock_levels(cheapest_with_lost_sales(flow, time.mean, delay, prices))
+        cases = cases_of(time, [(pace, delay) for pace in paces_of(flow)], flow.lumps, plan_ahead)
+        demand = lone_demand(time, unplanned_demand([flow]), cases, _likely_order(point, flow))
         rate, life = demand.forecast.rate + planned_rate(flow), point.shelf_life or np.inf
         expiry = Expiry(demand, rate, np.array([life]), np.ones(1))
         costs = MixedCosts(expiry, prices, point.unit_cost)
@@ -151,8 +154,7 @@ def tied_parts(world: World) -> set[str]:
 def _widened(node: Node, flow: Flow, delay: Delay) -> Node:
     """With the pipeline's mean and variance under a delay, uncertain rates and planned outages."""
     stated = node.own / flow.units
-    mean = float(delay.chance @ delay.mean)
-    spread = max(0.0, delay.chance @ (delay.variance + delay.mean**2) - mean**2)
+    mean, spread = delay.moments()
     window = max(0.0, stated + mean)
     own, variance = (x.item() for x in unplanned_demand([flow]).moments(window, spread))
     if flow.lumps:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ...scenarios.world.flows import Flow
 from ..exact.single_store import PositionCosts, Prices, best_with_lost_sales, position_costs
 from ..numerics import lattice
-from ..numerics.delay import gamma_delay
+from ..numerics.delay import Delay
 from .expiry import Expiry
-from .resupply_demand import ResupplyDemand
+from .stated_rates import paces_of, unplanned_demand
 
 _GRID = 256
 
@@ -52,13 +53,9 @@ class MixedCosts(PositionCosts):
         return np.where(positions < self.floor, np.inf, costs)
 
 
-def cheapest_with_lost_sales(demand: ResupplyDemand, prices: Prices) -> int:
+def cheapest_with_lost_sales(flow: Flow, time: float, delay: Delay, prices: Prices) -> int:
     """One for one: Erlang's loss formula, averaged over the rates and delays that may come."""
-    forecast, cases = demand.forecast, demand.cases[0]
-    rates = gamma_delay(forecast.rate[0], np.ravel(forecast.rate_variance)[0])
-    times = np.maximum(demand.window[0] + cases["delay"], 0)
-    return round(
-        best_with_lost_sales(
-            rates.mean[:, None], times, prices, np.outer(rates.chance, cases["weight"])
-        ).level
-    )
+    chances, factors, _ = np.array(paces_of(flow, always=True)).T
+    rates = unplanned_demand([flow]).rate * factors[:, None]
+    times = np.maximum(time + delay.mean, 0)
+    return round(best_with_lost_sales(rates, times, prices, np.outer(chances, delay.chance)).level)

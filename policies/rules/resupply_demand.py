@@ -1,87 +1,68 @@
 """The demand that a stock point's position must cover, as a mixture of cases.
 
-A case is a window of time, lengthened by some delay, with so much taken by planned outages in it.
-A plain stock point has one case, with neither.
+A case is a rate of demand, a window of time lengthened by some delay, and what planned outages
+take in that window. A plain stock point has just one.
 """
 
+import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...scenarios.world.flows import Flow, Lump
-from ...scenarios.world.world import Point
+from ...scenarios.world.flows import Lump
 from ..distributions.base import DemandDistribution
+from ..distributions.empirical import side_by_side
 from ..distributions.mixture import Mixture
 from ..distributions.registry import FAMILIES
 from ..forecasting.forecast import Forecast
-from ..numerics.delay import Delay, gamma_delay, uniform_delay
+from ..numerics.delay import NO_DELAY, Delay, gamma_delay, uniform_delay
 from .lumps import lumps_in_windows
-from .resupply import ResupplyTime, resupply_time, variance_with_overtaking
+from .resupply import ResupplyTime, variance_with_overtaking
+from .stated_rates import Pace
 
-# All but the delays are as in `lumps_in_windows`.
-_COLUMNS = [
-    "delay",
-    "delay_variance",
-    "weight",
-    "mean",
-    "variance",
-    "reserved",
-    "own_mean",
-    "own_variance",
-]
-_CASE = np.dtype([(name, float) for name in _COLUMNS])
-PLAIN = np.array([(0, 0, 1, 0, 0, 0, 0, 0)], _CASE)
-
-
-def planned_rate(flow: Flow) -> float:
-    return sum(lump.mean / lump.every for lump in flow.lumps)
-
-
-def unplanned_demand(flows: Sequence[Flow]) -> Forecast:
-    """The stated demand per day, without what planned outages take."""
-    rows = []
-    for flow in flows:
-        rate, errors = flow.units - planned_rate(flow), flow.rate_errors.values()
-        if rate <= 1e-9 * flow.units:
-            rows.append((0.0, 0.0, 0.0))
-            continue
-        scale = 1 + sum(bias for bias, _ in errors) / rate
-        variance = max(0.0, flow.variance - flow.lump_variance)
-        rows.append((rate * scale, variance * scale, sum(sd**2 for _, sd in errors)))
-    rates, variances, rate_variances = np.array(rows).T
-    return Forecast(rates, variances, rate_variances)
+# The first are a `Pace` and a `Delay`; the rest are as in `lumps_in_windows`.
+_COLUMNS = "pace unsure delay delay_variance weight mean variance reserved own_mean own_variance"
+_CASE = np.dtype([(name, float) for name in _COLUMNS.split()])
+_PLAIN = np.array([(1, 1, 0, 0, 1, 0, 0, 0, 0, 0)], _CASE)
 
 
 def cases_of(
     time: ResupplyTime,
-    delay: Delay,
+    delays: Sequence[tuple[Pace, Delay]],
     lumps: Sequence[Lump],
     plan_ahead: float,
     is_closed: bool = False,
 ) -> np.ndarray:
     """`is_closed` counts the most outages that can fall in a window, and else the usual number."""
-    if not lumps and len(delay.chance) == 1 and not delay.mean[0]:
-        return PLAIN
-    rows = []
-    if lumps:
-        stated = gamma_delay(time.mean - time.review, time.variance)
+    if not lumps and len(delays) == 1 and delays[0][1] is NO_DELAY:
+        return _PLAIN
+
+    @functools.cache
+    def taken(delay: float) -> list[list[float]]:
+        if not lumps:
+            return [[1, 0, 0, 0, 0, 0]]
         review = gamma_delay(time.review, 0) if is_closed else uniform_delay(time.review)
-        windows = stated.plus(review)
-        for chance, mean, variance in zip(*delay, strict=True):
-            lengths = np.maximum(windows.mean + mean, 0)
-            found = lumps_in_windows(lumps, lengths, windows.chance, plan_ahead, is_closed)
-            rows += [(mean, variance, chance * weight, *rest) for weight, *rest in found.tolist()]
-    else:
-        rows = [(m, v, chance, 0, 0, 0, 0, 0) for chance, m, v in zip(*delay, strict=True)]
+        windows = gamma_delay(time.mean - time.review, time.variance).plus(review)
+        lengths = np.maximum(windows.mean + delay, 0)
+        return lumps_in_windows(lumps, lengths, windows.chance, plan_ahead, is_closed).tolist()
+
+    rows = [
+        (pace.factor, pace.unsure, mean, variance, pace.chance * chance * weight, *rest)
+        for pace, delay in delays
+        for chance, mean, variance in zip(*delay, strict=True)
+        for weight, *rest in taken(mean)
+    ]
     return np.array(rows, _CASE)
 
 
-def stacked(cases: Sequence[np.ndarray]) -> np.ndarray:
-    """[point, case], padded with cases of no weight."""
+def stacked(cases: Sequence[np.ndarray], period: float) -> np.ndarray:
+    """[point, case], in periods, and padded with cases of no weight."""
     table = np.zeros((len(cases), max(map(len, cases))), _CASE)
     for row, own in zip(table, cases, strict=True):
         row[: len(own)] = own
+    table["delay"] /= period
+    table["delay_variance"] /= period**2
     return table
 
 
@@ -131,12 +112,9 @@ class ResupplyDemand:
         start = self.window[0] - self.review[0] - sooner
         windows = np.maximum(start + np.add.outer(cases["delay"], review.mean), 0)
         spread = self.window_variance[0] + np.add.outer(cases["delay_variance"], review.variance)
-        shape = np.ones(windows.shape)
-        forecast = self.forecast
-        each = Forecast(forecast.rate * shape, forecast.variance, forecast.rate_variance)
-        demand, shift = self._with_lumps(
-            each, windows, np.minimum(spread, windows**2), cases[:, None], False
-        )
+        each = self._at_pace(np.broadcast_to(cases[:, None], windows.shape))
+        mean, variance = each.moments(windows, np.minimum(spread, windows**2))
+        demand, shift = self._with_lumps(mean, variance, cases[:, None], False)
         chances = np.outer(cases["weight"], review.chance)
         return (demand.shortage(positions[:, None, None] - shift) * chances).sum(axis=(1, 2))
 
@@ -147,58 +125,47 @@ class ResupplyDemand:
     def _mixture(
         self, weights: np.ndarray, windows: np.ndarray, with_own: bool
     ) -> DemandDistribution:
-        windows = np.maximum(windows + self.cases["delay"], 0)
-        found = [
-            self._with_lumps(
-                self.forecast, window, self.window_variance + case["delay_variance"], case, with_own
-            )
-            for window, case in zip(windows.T, self.cases.T, strict=True)
-        ]
-        if len(found) == 1:
-            return found[0][0]
-        return Mixture(
-            [demand for demand, _ in found],
-            weights / weights.sum(axis=1, keepdims=True),
-            np.column_stack([shift for _, shift in found]),
+        forecast, cases = self.forecast, self.cases
+        windows = np.maximum(windows + cases["delay"], 0)
+        spreads = self.window_variance[:, None] + cases["delay_variance"]
+        if cases.shape[1] == 1:
+            return forecast.over(windows[:, 0], self.family, spreads[:, 0])
+        each = list(zip(cases.T, windows.T, spreads.T, strict=True))
+        if self._family == "empirical":
+            demand = side_by_side([forecast.over(w, self.family, v) for _, w, v in each])
+            shifts = np.zeros(cases.shape)
+        else:
+            mean, variance = np.stack([self._at_pace(c).moments(w, v) for c, w, v in each], axis=-1)
+            demand, shifts = self._with_lumps(mean, variance, cases, with_own)
+        return Mixture(demand, weights / weights.sum(axis=1, keepdims=True), shifts)
+
+    def _at_pace(self, cases: np.ndarray) -> Forecast:
+        forecast = self.forecast
+        return replace(
+            forecast,
+            rate=forecast.rate * cases["pace"],
+            variance=forecast.variance * cases["pace"],
+            rate_variance=forecast.rate_variance * cases["unsure"],
         )
 
     def _with_lumps(
-        self,
-        forecast: Forecast,
-        window: np.ndarray,
-        spread: np.ndarray,
-        case: np.ndarray,
-        with_own: bool,
+        self, mean: np.ndarray, variance: np.ndarray, cases: np.ndarray, with_own: bool
     ) -> tuple[DemandDistribution, np.ndarray]:
         """A distribution, and the units to add to it."""
-        planned = case["mean"] + with_own * case["own_mean"]
-        if not planned.any():
-            return forecast.over(window, self.family, spread), -case["reserved"]
-        scatter = case["variance"] + with_own * case["own_variance"]
+        planned = cases["mean"] + with_own * cases["own_mean"]
+        scatter = cases["variance"] + with_own * cases["own_variance"]
         # No family is narrower than Poisson, so what is sure to be taken stands outside it.
         sure = np.floor(np.maximum(planned - scatter, 0) + 1e-9)
-        mean, variance = forecast.moments(window, spread)
         demand = FAMILIES[self._family](mean + np.maximum(planned - sure, 0), variance + scatter)
-        return demand, sure - case["reserved"]
+        return demand, sure - cases["reserved"]
 
 
-def stated_demand(
-    point: Point,
-    flow: Flow,
-    delay: Delay,
-    review: float | None,
-    plan_ahead: float,
-    order_quantity: float,
+def lone_demand(
+    time: ResupplyTime, forecast: Forecast, cases: np.ndarray, order_quantity: float
 ) -> ResupplyDemand:
     """For one point, in days."""
-    time, forecast = resupply_time(point, flow, review), unplanned_demand([flow])
-    return ResupplyDemand(
-        forecast,
-        "auto",
-        np.array([time.mean]),
-        variance_with_overtaking(
-            time.variance, time.overlap, time.order_gap, order_quantity, forecast
-        ),
-        np.array([time.review]),
-        cases_of(time, delay, flow.lumps, plan_ahead)[None],
+    spread = variance_with_overtaking(
+        time.variance, time.overlap, time.order_gap, order_quantity, forecast
     )
+    window, review = np.array([time.mean]), np.array([time.review])
+    return ResupplyDemand(forecast, "auto", window, spread, review, cases[None])

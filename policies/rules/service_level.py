@@ -15,9 +15,10 @@ from ..distributions.registry import NAMES
 from .forecast_led import ServiceTargets
 from .forecast_rule import ForecastRule
 from .resupply import eoq_scale, resupply_time
-from .resupply_demand import cases_of, planned_rate, stacked
+from .resupply_demand import cases_of, stacked
 from .rule import Control, Situation
-from .waits import left_out, whole_delay
+from .stated_rates import planned_rate
+from .waits import delays_of, left_out
 
 EOQ = "eoq"
 
@@ -78,7 +79,7 @@ class ServiceLevel(ForecastRule):
         cases = [
             cases_of(
                 time,
-                whole_delay(point, situation).times(1 / period),
+                delays_of(point, situation, is_stated),
                 flow.lumps if is_stated else [],
                 self.plan_ahead,
                 is_closed=self.measure == "cycle",
@@ -104,7 +105,7 @@ class ServiceLevel(ForecastRule):
             pack_size=np.array([point.pack_size for point in points], dtype=float),
             overlap=np.array([time.overlap for time in times]) / period,
             order_gap=np.array([time.order_gap for time in times]) / period,
-            cases=stacked(cases),
+            cases=stacked(cases, period),
             planned_rate=np.array([planned_rate(flow) * is_stated for flow in flows]),
             shelf_life=np.array([point.shelf_life or np.inf for point in points]) / period,
         )

@@ -47,6 +47,9 @@ def _raised(
     shortfall: Callable[[np.ndarray, np.ndarray], np.ndarray],
     target: float,
 ) -> np.ndarray:
+    if not len(rows):
+        return levels
+
     def is_enough(some: np.ndarray, more: np.ndarray) -> np.ndarray:
         return shortfall(rows[some], levels[rows[some]] + more) <= 1 - target + 1e-9
 

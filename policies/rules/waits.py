@@ -10,9 +10,10 @@ from ...scenarios.world.world import Key, Point, World
 from ..levels import SLACK, Levels, as_sold
 from ..numerics.delay import NO_DELAY, Delay, delay_of_cases
 from .delays import own_delay
-from .resupply import shares_of
-from .resupply_demand import planned_rate, stated_demand
+from .resupply import resupply_time, shares_of
+from .resupply_demand import cases_of, lone_demand
 from .rule import Situation
+from .stated_rates import AS_EXPECTED, Pace, demand_given, paces_of, planned_rate
 
 _STEPS = 16
 _MOST_POSITIONS = 16
@@ -36,19 +37,29 @@ def stages_of(world: World) -> dict[Key, int]:
     return stages
 
 
-def whole_delay(point: Point, situation: Situation) -> Delay:
-    """All that is added to the stated resupply time. The points upstream must be settled."""
+def delays_of(point: Point, situation: Situation, is_stated: bool) -> list[tuple[Pace, Delay]]:
+    """All that is added to the stated resupply time. The points upstream must be settled.
+
+    A rate that turns out high also drains those points, so each pace has its own delay.
+    """
+    flow = situation.flows[point.key]
+    paces = paces_of(flow, always=any(_sources(point, flow))) if is_stated else [AS_EXPECTED]
+    return [(pace, _whole_delay(point, situation, flow, pace)) for pace in paces]
+
+
+def _whole_delay(point: Point, situation: Situation, asking: Flow, pace: Pace) -> Delay:
     delay = own_delay(point, situation.flows[point.key], situation.queues)
     for source, share in _sources(point, situation.flows[point.key]):
         if share and _is_known(source, situation):
-            if source not in situation.waits:
-                situation.waits[source] = _wait_at(situation.world.points[source], situation)
-            delay = delay.plus(situation.waits[source].times(share))
+            shared = situation.waits if pace == AS_EXPECTED else {}
+            if source not in shared:
+                shared[source] = _wait_at(situation.world.points[source], situation, asking, pace)
+            delay = delay.plus(shared[source].times(share))
     return delay
 
 
 def left_out(point: Point, situation: Situation) -> Iterator[str]:
-    """What can delay this point's resupply, but is not in `whole_delay`."""
+    """What can delay this point's resupply, but is not in `delays_of`."""
     flow, repair = situation.flows[point.key], point.repair
     if not flow.units:
         return
@@ -56,6 +67,8 @@ def left_out(point: Point, situation: Situation) -> Iterator[str]:
         yield "waits for a stock point with a custom policy or no past demand"
     if repair and repair.shop and flow.repaired and repair.shop not in situation.queues:
         yield "waits for a shop that is overloaded or has no past demand"
+    if repair and repair.shop and (flow.uncertain_units or repair.tat.uncertainty):
+        yield "how an uncertain mean can lengthen the wait for a bench"
     if any(outage.every is None for _, outage in point.supplier_outages):
         yield "a supplier outage that comes only once"
     if point.shelf_life and point.supplier is not None:
@@ -67,7 +80,7 @@ def _is_known(key: Key, situation: Situation) -> bool:
     return bool(control and control.levels and situation.known_flows[key].units)
 
 
-def _wait_at(point: Point, situation: Situation) -> Delay:
+def _wait_at(point: Point, situation: Situation, asking: Flow, pace: Pace) -> Delay:
     """By Little's law, E[max(wait - w, 0)] is the backorders if resupply came w sooner, over the
     rate. For Poisson demand this gives the pipelines of Graves (1985).
     """
@@ -77,8 +90,10 @@ def _wait_at(point: Point, situation: Situation) -> Delay:
     lot = as_sold(max(1, levels.highest - lowest + 1), point.min_order, point.pack_size)
     count = min(round(lot), _MOST_POSITIONS)
     positions = lowest - 0.5 + (np.arange(count) + 0.5) * lot / count
-    delay = whole_delay(point, situation)
-    demand = stated_demand(point, flow, delay, control.review, control.plan_ahead, lot)
+    time = resupply_time(point, flow, control.review)
+    delay = _whole_delay(point, situation, asking, pace)
+    cases = cases_of(time, [(AS_EXPECTED, delay)], flow.lumps, control.plan_ahead)
+    demand = lone_demand(time, demand_given(flow, asking, pace), cases, lot)
     rate = demand.forecast.rate[0] + planned_rate(flow)
     longest = demand.window[0] + delay.mean.max()
     if longest <= 0:

@@ -14,6 +14,8 @@ from ..schema.distribution import Uncertainty
 from ..schema.equipment import Component, Equipment, Outage
 from .world import Key, Point, World
 
+UncertainMean = tuple[Key | str, Uncertainty]
+
 
 class Lump(NamedTuple):
     """What outages take of a part at regular dates."""
@@ -41,33 +43,17 @@ class Flow:
     repaired: float = 0.0  # those that it repairs
     lumps: list[Lump] = field(default_factory=list)  # outages here and at the sites below
     lump_variance: float = 0.0  # the share of `variance` that comes from them
-    # For each uncertain mean: what it adds to the expected `units`, and their standard deviation.
-    rate_errors: dict[Key | str, tuple[float, float]] = field(default_factory=dict)
+    # The share of `units` that rests on each uncertain mean: a point's rate, or a part's life.
+    uncertain_units: dict[UncertainMean, float] = field(default_factory=dict)
 
     def add_poisson(self, rate: float) -> None:
         self.requests += rate
         self.units += rate
         self.variance += rate
 
-    def add_rate_error(self, source: Key | str, units: float, error: tuple[float, float]) -> None:
-        bias, sd = self.rate_errors.get(source, (0.0, 0.0))
-        self.rate_errors[source] = bias + units * error[0], sd + units * error[1]
-
-    def inherit_rate_errors(self, other: "Flow", share: float) -> None:
-        for source, error in other.rate_errors.items():
-            self.add_rate_error(source, share, error)
-
-
-def _rate_error(uncertainty: Uncertainty) -> tuple[float, float]:
-    """The true rate's mean excess over the stated one, and its deviation, as shares of that."""
-    low, high = uncertainty.low, uncertainty.high
-    if uncertainty.failures is not None:
-        return 0.0, (uncertainty.failures + 0.5) ** -0.5
-    if uncertainty.of_rate or low == high:
-        return 0.0, (high - low) / math.sqrt(12)
-    low = max(low, 1e-3)  # a mean life that may be nil has no mean rate
-    mean = math.log(high / low) / (high - low)
-    return mean - 1, math.sqrt(max(0.0, 1 / (low * high) - mean**2))
+    def add_uncertain(self, units: dict[UncertainMean, float], share: float = 1.0) -> None:
+        for mean, more in units.items():
+            self.uncertain_units[mean] = self.uncertain_units.get(mean, 0.0) + share * more
 
 
 def restored(point: Point, flow: Flow) -> float:
@@ -108,8 +94,7 @@ def _add_equipment(flows: dict[Key, Flow], fleet: Equipment) -> None:
             if life and life.uncertainty:
                 # Removals at a set age do not depend on the life.
                 failures = rate * units * mean_running_time(component) / life.mean
-                error = _rate_error(life.uncertainty)
-                flows[part, site].add_rate_error(component.part, failures, error)
+                flows[part, site].add_uncertain({(component.part, life.uncertainty): failures})
     for outage in fleet.outages:
         rate = fleet.largest_count / outage.every
         sizes = [(part, size.mean, size.variance) for part, size in outage.parts.items()]
@@ -159,7 +144,7 @@ def _add_own_demand(flow: Flow, point: Point, only_past: bool) -> None:
         flow.units += size.mean / gap.mean
         flow.variance += size.variance / gap.mean + size.mean**2 * gap.variance / gap.mean**3
         if gap.uncertainty:
-            flow.add_rate_error(point.key, size.mean / gap.mean, _rate_error(gap.uncertainty))
+            flow.add_uncertain({(point.key, gap.uncertainty): size.mean / gap.mean})
 
 
 def lack_of_past(point: Point) -> str | None:
@@ -192,7 +177,7 @@ def flows_of(world: World, only_past: bool = False) -> dict[Key, Flow]:
             for sub_part, chance in point.repair.needs.items():
                 flows[sub_part, point.site].add_poisson(flow.repaired * chance)
                 share = flow.repaired * chance / (flow.units or 1.0)
-                flows[sub_part, point.site].inherit_rate_errors(flow, share)
+                flows[sub_part, point.site].add_uncertain(flow.uncertain_units, share)
         if point.supplier is not None and flow.units:
             above, passed = flows[point.part, point.supplier], 1 - returned / flow.units
             above.requests += flow.requests * passed
@@ -200,7 +185,7 @@ def flows_of(world: World, only_past: bool = False) -> dict[Key, Flow]:
             above.variance += passed**2 * flow.variance + passed * (1 - passed) * flow.units
             above.failed += flow.failed - flow.repaired
             above.from_sites += flow.units * passed
-            above.inherit_rate_errors(flow, passed)
+            above.add_uncertain(flow.uncertain_units, passed)
             planned = sum(lump.mean / lump.every for lump in flow.lumps)
             above.lump_variance += passed**2 * flow.lump_variance + passed * (1 - passed) * planned
             above.lumps += [
