@@ -1,6 +1,7 @@
 """What lengthens a resupply beyond its stated times: a closed supplier, a queue, an unsure mean."""
 
 import functools
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -72,7 +73,16 @@ def _queue(jobs: float, load: float, benches: int, variability: float) -> Delay:
         return NO_DELAY
     mean = load + waiting
     square = chances @ busy**2 + waiting * (2 * benches + 1 + 2 * line)
-    return gamma_delay(waiting / jobs, max(0.0, square - mean**2 - mean) / jobs**2)
+    excess = max(0.0, square - mean**2 - mean)
+    # An exponential wait gives the line's geometric tail. Its chance is set to give the variance,
+    # and a shift to give the mean.
+    chance = 1 - math.sqrt(max(0.0, 1 - excess / line**2))
+    wait = gamma_delay(line, max(excess, line**2))
+    return delay_of_cases(
+        np.append(1 - chance, chance * wait.chance),
+        np.append(0, wait.mean) + waiting - chance * line,
+        np.append(0, wait.variance),
+    ).times(1 / jobs)
 
 
 def own_delay(point: Point, flow: Flow, queues: Mapping[str, Delay]) -> Delay:

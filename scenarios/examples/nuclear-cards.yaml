@@ -57,7 +57,7 @@ policies:
     type: base_stock
     parts: {N-2AI-I2V: {level: 5}, N-2AO-V2I: {level: 8},
             N-2AP+ALM-AR: {level: 4}, N-2ARPS05-A6-O: {level: 4}}
-  all-demand:                   # counts outages as lumps of demand
+  all-demand:                   # also covers the three outages that a lead time spans
     type: service_level
     target: 99.99%
   plan-ahead:                   # buys for each outage a lead time before it

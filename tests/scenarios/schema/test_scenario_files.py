@@ -300,10 +300,3 @@ def test_settings_that_would_not_do_what_they_seem_to():
     assert not warnings(switched_on, expedite={"lead_time": 1})
     size = {"dist": "uniform", "min": 1, "max": 3}
     assert "fractions of a unit" in warnings(demand={"rate": 1, "size": size})
-
-
-def test_a_service_target_says_when_it_leaves_a_wait_out():
-    part = {"repair": {"tat": 1, "shop": "bench"}, "demand": {"rate": 0.2}}
-    rule, shops = {"type": "service_level", "target": 0.9}, {"bench": {"capacity": 1}}
-    (warning,) = sparesim.load(one_part(part, rule, warmup=9, shops=shops)).warnings
-    assert "leaves out waits" in warning
