@@ -8,8 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import special
 
-from ...scenarios.schema.distribution import Uncertainty
-from ...scenarios.schema.parts import SupplierOutage
+from ...scenarios.schema.distribution import Distribution, Uncertainty
 from ...scenarios.world.flows import Flow
 from ...scenarios.world.world import Key, Point, World
 from ..numerics.delay import NO_DELAY, Delay, delay_of_cases, gamma_delay
@@ -19,19 +18,19 @@ _AGES = 400
 
 
 @functools.lru_cache(maxsize=256)
-def outage_age(outage: SupplierOutage) -> Delay:
+def outage_age(every: Distribution | None, duration: Distribution) -> Delay:
     """How long the supplier has been closed, at a moment taken at random.
 
     All that was ordered in that time is still to come, a lead time later. The age has the density
     P(duration > age) / (mean duration + mean gap), by renewal theory.
     """
-    if outage.every is None or not outage.duration.mean:
+    if every is None or not duration.mean:
         return NO_DELAY
-    durations = outage.duration.typical_values(5 * _AGES)
+    durations = duration.typical_values(5 * _AGES)
     width = durations[-1] / _AGES
     ages = (np.arange(_AGES) + 0.5) * width
     lasting = len(durations) - np.searchsorted(durations, ages)
-    closed = outage.duration.mean / (outage.duration.mean + outage.every.mean)
+    closed = duration.mean / (duration.mean + every.mean)
     return delay_of_cases(
         np.append(1 - closed, closed * lasting / lasting.sum()), np.append(0, ages)
     )
@@ -90,7 +89,7 @@ def own_delay(point: Point, flow: Flow, queues: Mapping[str, Delay]) -> Delay:
     repaired, ordered = shares_of(point, flow)
     delay, legs = NO_DELAY, [(point.lead_time, ordered)]
     for _, outage in point.supplier_outages if ordered else ():
-        if (age := outage_age(outage)) is not NO_DELAY:
+        if (age := outage_age(outage.every, outage.duration)) is not NO_DELAY:
             delay = delay.plus(age.times(ordered))
     if repair := point.repair:
         legs += [(repair.return_time, repaired), (repair.tat, repaired)]

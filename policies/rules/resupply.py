@@ -67,7 +67,7 @@ def variance_with_overtaking(
     (Palm 1938), and at most the lead time's variance (Robinson, Bradley and Thomas 2001).
     """
     rate = np.maximum(forecast.rate, 1e-100)
-    filling = (order_quantity - forecast.variance / rate) / rate
+    filling = np.subtract(order_quantity, forecast.variance / rate) / rate
     return np.minimum(variance, np.multiply(overlap, np.maximum(order_gap, filling)))
 
 
