@@ -29,7 +29,7 @@ def _outnumbered(backorders: np.ndarray, component: Component, share: float) -> 
     """
     from scipy import stats  # slow to import
 
-    counts, spare = np.arange(len(backorders)), component.quantity - component.needed
+    counts, spare = np.arange(len(backorders)), component.quantity - component.fewest_to_run
     if component.standby == "cold":  # a hole does not make the next one less likely
         return float(backorders @ stats.binom.sf(spare, counts, min(share, 1.0)))
     places = max(round(component.quantity / share), component.quantity)
@@ -90,9 +90,9 @@ class Formulas:
                 key, positions = (component.part, fleet.site or ""), component.quantity
                 # The share of the part's backorders that falls on one machine.
                 share = removal_rate(fleet, component) / self.flows[key].units / fleet.largest_count
-                if component.slows is None and component.needed == positions:
+                if component.fewest_to_run == positions:
                     whole *= max(0.0, 1 - waiting[key] * share / positions) ** positions
-                elif component.slows is None:
+                elif component.fewest_to_run:
                     pmfs = pmfs or pipelines(self.nodes, levels, self.method)
                     whole *= 1 - _outnumbered(pmfs[key][levels[key] :], component, share)
             up, machines = up + whole * fleet.largest_count, machines + fleet.largest_count

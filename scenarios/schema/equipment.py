@@ -1,5 +1,6 @@
 """The schema of equipment: machines, the components that fail in them, and their maintenance."""
 
+import math
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -96,7 +97,14 @@ class Component(Model):
     replace_at: Period | None = None
     planned_replace_time: RandomTime | None = None
     fitting_loss: Share = 0.0
-    slows: Share | None = None
+    slows_once: Share | None = Field(
+        None,
+        alias="slows",
+        description="The share of output lost while units are short, however many",
+    )
+    slows_each: Share | None = Field(
+        None, description="The share of output lost for each unit that is short"
+    )
     grace: Duration = 0.0
     takes_out: PartChances = {}
 
@@ -109,9 +117,15 @@ class Component(Model):
             faults.append((("needed",), f"{self.needed} is above the quantity of {self.quantity}"))
         if self.no_fault_found and not (self.mtbf or self.mtbur):
             faults.append((("no_fault_found",), "applies to mtbf or mtbur only"))
-        for key in ("no_fault_found", "fitting_loss", "slows"):
-            if getattr(self, key) == 1:
-                faults.append(((key,), "must be below 100%"))
+        shares = {
+            "no_fault_found": self.no_fault_found,
+            "fitting_loss": self.fitting_loss,
+            "slows": self.slows_once,
+            "slows_each": self.slows_each,
+        }
+        faults += [((key,), "must be below 100%") for key, share in shares.items() if share == 1]
+        if self.slows_once is not None and self.slows_each is not None:
+            faults.append((("slows_each",), "give either slows or slows_each, not both"))
         if self.part in self.takes_out:
             faults.append((("takes_out", self.part), "a part cannot take itself out"))
         return refuse(faults) if faults else self
@@ -119,6 +133,23 @@ class Component(Model):
     @property
     def needed(self) -> int:
         return self.stated_needed or self.quantity
+
+    @property
+    def slows(self) -> float | None:
+        """The share of output lost with one unit short; None if that stops the machine."""
+        return self.slows_once if self.slows_each is None else self.slows_each
+
+    @cached_property
+    def fewest_to_run(self) -> int:
+        """With fewer units working than this, the machine has no output and stops."""
+        if self.slows_each:
+            tolerated = math.ceil(min(1 / self.slows_each - 1e-9, self.needed + 1)) - 1
+            return self.needed - tolerated
+        return self.needed if self.slows is None else 0
+
+    def output_lost(self, working: int) -> float:
+        """The share of output lost by a machine that runs with fewer units than are needed."""
+        return self.slows_once or (self.slows_each or 0.0) * (self.needed - working)
 
     @cached_property
     def time_to_removal(self) -> Distribution | None:

@@ -169,6 +169,12 @@ def input_warnings(settings: Settings, world: World, flows: dict[Key, Flow]) -> 
             f"Requests for {listed(split)} are for fractions of a unit. For whole ones, give size"
             " as empirical, geometric, poisson or negative_binomial."
         )
+    components = [c for fleet in world.equipment.values() for c in fleet.components]
+    if several := {c.part: None for c in components if c.slows_once and c.needed > 1}:
+        yield (
+            f"'slows' counts once, however many units of {listed(several)} are out. For a share"
+            " of output for each unit, use 'slows_each'."
+        )
     for shop, load in shop_loads(world, flows).items():
         if load >= 1 - 1e-9:
             yield (

@@ -62,7 +62,9 @@ class Assembly:
         own_key = keys.child(kind.key, machine.number)
         for slot in range(kind.component.quantity):
             key = keys.child(own_key, slot)
-            self.positions.append(Position(self, key, kind.lives.first_unit(key, age)))
+            # A cold standby has not run, however old its machine is.
+            own_age = 0.0 if kind.is_cold and slot >= kind.needed else age
+            self.positions.append(Position(self, key, kind.lives.first_unit(key, own_age)))
             self._put_to_work(self.positions[-1])
 
     @property
@@ -70,10 +72,14 @@ class Assembly:
         return len(self.positions) - len(self.out)
 
     @property
+    def stops_machine(self) -> bool:
+        return not self.in_grace and self.working < self.kind.component.fewest_to_run
+
+    @property
     def lacking(self) -> int:
-        """How many more units it takes, beyond those being fitted, to have enough."""
+        """How many more units it takes, beyond those being fitted, for the machine to run."""
         return (
-            self.kind.needed
+            self.kind.component.fewest_to_run
             - len(self.positions)
             + sum(1 for position in self.out if position.claims)
         )

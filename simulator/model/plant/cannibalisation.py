@@ -30,7 +30,6 @@ def _holes(machine: Machine) -> list[tuple[int, Position]]:
     return [
         (assembly.kind.index, position)
         for assembly in machine.short
-        if assembly.kind.component.slows is None
         for position in [p for p in assembly.out if p.claims][: max(assembly.lacking, 0)]
     ]
 

@@ -89,7 +89,7 @@ class Machine:
                 self._uncounted_shutdown = None
 
     def _stoppers(self) -> list[Assembly]:
-        return [a for a in self.short if not a.in_grace and a.kind.component.slows is None]
+        return [assembly for assembly in self.short if assembly.stops_machine]
 
     def _diagnose(self) -> Account | None:
         if self._in_outages:
@@ -108,7 +108,7 @@ class Machine:
 
     def _slowing(self) -> Account | None:
         slowed = [
-            (a.kind.component.part, a.kind.component.slows or 0.0)
+            (a.kind.component.part, a.kind.component.output_lost(a.working))
             for a in self.short
             if not a.in_grace
         ]
