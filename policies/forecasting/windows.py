@@ -31,7 +31,7 @@ def past_windows(history: np.ndarray, window: np.ndarray) -> np.ndarray:
     )
 
 
-def _typical(mean: np.ndarray, variance: np.ndarray, count: int) -> np.ndarray:
+def typical_outcomes(mean: np.ndarray, variance: np.ndarray, count: int) -> np.ndarray:
     return NegativeBinomial(mean[:, None], variance[:, None]).quantile(
         (np.arange(count) + 0.5) / count
     )
@@ -42,7 +42,7 @@ def with_stated_share(outcomes: Outcomes, prior: Prior, share: np.ndarray) -> Ou
 
     def mixed(window: np.ndarray) -> np.ndarray:
         own = outcomes(window)
-        stated = _typical(
+        stated = typical_outcomes(
             np.nan_to_num(prior.mean) * window, np.nan_to_num(prior.variance) * window, _STAND_INS
         )
         count = own.shape[1]
@@ -77,7 +77,7 @@ class WithPastWindows(Tracker):
             if too_short.any():
                 stand_ins = np.full((len(found), _STAND_INS), np.nan)
                 mean, variance = forecast.moments(window)
-                stand_ins[too_short] = _typical(mean[too_short], variance[too_short], _STAND_INS)
+                stand_ins[too_short] = typical_outcomes(mean[too_short], variance[too_short], _STAND_INS)
                 found = np.hstack([found, stand_ins])
             return found
 

@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...scenarios.errors import listed
+from ...scenarios.fields import Flag
 from ...scenarios.world.world import Key, Point
 from ..forecasting import classes
 from ..forecasting.forecast import Forecast
 from ..forecasting.pooled import Pooled
 from ..forecasting.registry import MethodField, default_method
+from ..forecasting.steadied import Steadied
 from ..forecasting.tracker import Prior, Tracker
 from ..forecasting.windows import WithPastWindows
 from ..levels import Levels
@@ -23,6 +26,7 @@ class ForecastRule(Rule):
     """Without `forecast`, stated rates give fixed levels and a history gets the default method."""
 
     forecast: MethodField | None = None
+    ignore_bursts: Flag = True  # for repairable parts, whose units are bought for good
 
     @property
     def needs_past_windows(self) -> bool:
@@ -118,6 +122,20 @@ class ForecastRule(Rule):
         plan = ForecastPlan(
             period, tracker, self.setter(points, situation, period), method.parts_at_once
         )
+        is_pool = np.array([point.repairable and self.ignore_bursts for point in points])
+        if not is_pool.any():
+            return self._following(plan)
+        pools, others = np.flatnonzero(is_pool), np.flatnonzero(~is_pool)
+        leads = isinstance(method, Pooled) and not self.needs_past_windows
+        steadied = Steadied(tracker, past, prior, period, leads)
+        at_once = min(plan.rows_at_once, steadied.parts_at_once)
+        for_pools = replace(plan, tracker=steadied, rows_at_once=at_once).select(pools)
+        found = dict(zip(pools, self._following(for_pools), strict=True))
+        if len(others):
+            found.update(zip(others, self._following(plan.select(others)), strict=True))
+        return [found[row] for row in sorted(found)]
+
+    def _following(self, plan: ForecastPlan) -> list[Control]:
         return [
             Control(Levels(*levels), self.review, self.plan_ahead, ForecastLed(plan, row))
             for row, levels in enumerate(plan.levels().tolist())

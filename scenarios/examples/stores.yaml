@@ -1,4 +1,4 @@
-# A workshop's 150 parts, taken from a usage file: the textbook against `auto`
+# A workshop's 150 parts, taken from a usage file: the textbook, `auto` and `min_cost`
 #
 # data/usage.csv is generated, and every figure is illustrative. It also serves
 # the forecast, plan and backtest commands.
@@ -16,3 +16,6 @@ part_defaults:
 policies:
   textbook: {type: service_level, target: 95%, review: 1 month, forecast: sba, distribution: normal}
   auto: {type: service_level, target: 95%, review: 1 month, forecast: auto}
+  # No target: it weighs each part's price against the cost of a stockout, so it holds plenty
+  # of the cheap parts and few of the expensive ones. Its levels come from the first 24 months.
+  min-cost: {type: min_cost, review: 1 month}
