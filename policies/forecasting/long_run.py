@@ -43,18 +43,25 @@ class Scatter(Tracker):
 
 
 class RepeatedBursts(Tracker):
-    """The sum and the sum of squares of the excess in all past bursts but the largest."""
+    """The sum and the sum of squares of the excess in past bursts."""
 
     def __init__(self, parts: int) -> None:
-        self.current, self.largest, self.others = np.zeros((3, parts, 2))
+        self.current, self.largest, self.second, self.others = np.zeros((4, parts, 2))
 
     def observe(self, demand: np.ndarray) -> None:
         is_over = (demand == 0)[:, None]
         ended = self.current * is_over
         is_larger = ended[:, :1] > self.largest[:, :1]
-        self.others = self.others + np.where(is_larger, self.largest, ended)
+        lesser = np.where(is_larger, self.largest, ended)
+        self.others = self.others + lesser
+        self.second = np.where(lesser[:, :1] > self.second[:, :1], lesser, self.second)
         self.largest = np.where(is_larger, ended, self.largest)
         self.current = self.current - ended + np.column_stack([demand, demand**2])
+
+    @property
+    def sums(self) -> np.ndarray:
+        """The largest counts as the second largest, and so a lone burst counts as nothing."""
+        return self.others + self.second
 
 
 class LongRun(Tracker):
@@ -131,7 +138,7 @@ class LongRun(Tracker):
         change = gap + np.maximum(gap, 0) * ahead / np.maximum(self.settled_periods / 2, ahead)
         usual = mean + belief * change
         error = dispersion * usual * ((1 - belief) / periods + ratio(belief, recent_periods))
-        burst_rate, burst_variance = self.bursts.others.T / periods
+        burst_rate, burst_variance = self.bursts.sums.T / periods
         return Forecast(
             usual + burst_rate,
             dispersion * (usual + burst_rate),

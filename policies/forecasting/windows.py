@@ -77,7 +77,9 @@ class WithPastWindows(Tracker):
             if too_short.any():
                 stand_ins = np.full((len(found), _STAND_INS), np.nan)
                 mean, variance = forecast.moments(window)
-                stand_ins[too_short] = typical_outcomes(mean[too_short], variance[too_short], _STAND_INS)
+                stand_ins[too_short] = typical_outcomes(
+                    mean[too_short], variance[too_short], _STAND_INS
+                )
                 found = np.hstack([found, stand_ins])
             return found
 

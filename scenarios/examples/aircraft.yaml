@@ -40,6 +40,12 @@ parts:                        # prices are illustrative
 policies:
   # The first three cover the units in repair 96% of the time if demand follows
   # the named distribution, fitted with hindsight to all 262 weeks.
+  #
+  # That is not 96% of removals filled. Over the years replayed, the negative-binomial levels
+  # cover the units in repair 95% of the time. A pool that is exactly used up counts as covered,
+  # but its shelf is empty, so a spare is there 93% of the time. And removals do not come at
+  # average moments: they bunch in busy weeks and in the later years, just when the shelf is
+  # bare. So 88% of them find a spare. To aim at that share, use `measure: fill_rate`.
   poisson:
     type: base_stock
     parts: {Part1: {level: 13}, Part2: {level: 6}, Part3: {level: 9}, Part4: {level: 8},
@@ -57,6 +63,8 @@ policies:
             Part9: {level: 13}, Part10: {level: 7}}
   # Demand for eight of the ten parts more than doubles over the five years. This policy
   # has no hindsight: it forecasts each week from the removals so far, and buys to suit.
+  # A unit is bought for good, so the pool grows only on a rise that lasts: Part7's one burst,
+  # in weeks 40 to 49, takes it from 9 units to 10.
   forecast-led:
     type: service_level
     target: 96%

@@ -98,3 +98,17 @@ def test_slows_warns_where_several_units_can_be_short(stated, is_warned):
 def test_contradictory_slowing_is_refused(stated, message):
     with pytest.raises(sparesim.InputError, match=message):
         sparesim.load(plant({**FOUR_UNITS, **stated}))
+
+
+def test_robbing_restarts_a_machine_that_had_no_output_left():
+    components = [
+        {"part": "a", "quantity": 2, "life": 100, "age": [90, 0], "slows_each": "50%"},
+        {"part": "b", "life": 100, "age": [0, 95]},
+    ]
+    stated = plant({}, horizon=50)
+    stated["parts"] = {"a": {"lead_time": 200}, "b": {"lead_time": 200}}
+    stated["equipment"] = {"m": {"count": 2, "cannibalise": True, "components": components}}
+    result = sparesim.run(stated)
+    # One machine stops on day 5. The other would on day 10, but takes one unit and runs at half.
+    assert mean(result, "availability") == pytest.approx((5 + 50) / 100)
+    assert mean(result, "output") == pytest.approx((5 + 10 + 40 / 2) / 100)
