@@ -1,5 +1,6 @@
 """The lasting rate of demand: its long-run mean without bursts, until a change is sustained."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -144,3 +145,10 @@ class LongRun(Tracker):
             dispersion * (usual + burst_rate),
             error + belief * (1 - belief) * change**2 + burst_variance,
         )
+
+    def highest_plausible(self, forecast: Forecast) -> Forecast:
+        """Its own forecast, with the rate and the variance at the top of their margins of error."""
+        rate = forecast.rate + _SIGNIFICANT * np.sqrt(forecast.rate_variance)
+        # Successive differences give a variance with a relative error of sqrt(3 / periods).
+        margin = 1 + _SIGNIFICANT * np.sqrt(3 / (self.settled_periods + self.recent.shape[1]))
+        return replace(forecast, rate=rate, variance=self.scatter.dispersion * margin * rate)

@@ -16,7 +16,7 @@ _VALUES_AT_ONCE = 4_000_000
 
 
 class Steadied(Tracker):
-    """Holds a method's forecast to no more than the lasting demand.
+    """Holds a method's forecast to what the lasting demand can plausibly be.
 
     If it `leads`, the lasting demand is itself the forecast, once there is a past to tell it from.
     """
@@ -38,14 +38,14 @@ class Steadied(Tracker):
     def forecast(self) -> Forecast:
         own, lasting = self.inner.forecast(), self.long_run.forecast()
         replaced = self.long_run.is_established & self.leads
-        moments = {}
+        ceiling, moments = self.long_run.highest_plausible(lasting), {}
         for name in ("rate", "variance", "rate_variance", "drift"):
-            limit = getattr(lasting, name)
-            moments[name] = np.where(replaced, limit, np.minimum(getattr(own, name), limit))
+            within = np.minimum(getattr(own, name), getattr(ceiling, name))
+            moments[name] = np.where(replaced, getattr(lasting, name), within)
         return replace(
             own,
             **moments,
-            total=own.total and _total_within(own.total, lasting),
+            total=own.total and _total_within(own.total, ceiling),
             outcomes=own.outcomes and _outcomes_within(own.outcomes, lasting),
         )
 
