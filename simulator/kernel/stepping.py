@@ -19,7 +19,7 @@ from . import layout as at
 from .compiling import lean
 from .drawing import REMEMBERED, calendar, draw
 
-STATE_SIZE = 21
+STATE_SIZE = 22
 # Why `advance` stopped.
 BLOCK_DONE, NEEDS_ROOM, NO_LEAD_TIME = range(3)
 # An arrival's quantity, when it is not that of a purchase.
@@ -160,7 +160,7 @@ def advance(
     fresh_count = int(state[16])
     fresh_tick = state[17]
     demand, lines = state[18], state[19]
-    was_short = state[20] != 0
+    was_short, reviews_open = state[20] != 0, state[21]
     shelf_area = waiting_area = owned_area = short_time = 0.0
     review, forecast_period = control[at.REVIEW], control[at.FORECAST_PERIOD]
     next_forecast = calendar(forecast_period, periods + 1) if forecast_period else np.inf
@@ -224,7 +224,7 @@ def advance(
                 _spread_over_years(out, ends, year, ON_BENCH, on_bench, done, 1.0)
                 out[year, REPAIRS] += 1
                 position, jobs = position + 1, jobs + 1
-            reviews_from = now + 1  # the calendar's review of this instant is over
+            reviews_from = reviews_open = now + 1  # the calendar's review of this instant is over
 
         elif tick == ends[year]:
             out[year, ON_HAND] += shelf_area
@@ -243,7 +243,7 @@ def advance(
             size = _pop(heap, size)
             if quantity == _SCRAP:
                 out[year, SCRAPPED] += 1
-                pool, position, reviews_from = pool - 1, position - 1, now
+                pool, position, reviews_from = pool - 1, position - 1, max(now, reviews_open)
             else:
                 pool, quantity = pool + max(quantity, 0.0), abs(quantity)
                 out[year, SHORT_CYCLES] += was_short
@@ -310,5 +310,5 @@ def advance(
     )
     state[10], state[11], state[12], state[13] = year, periods, orders, rushes
     state[14], state[15], state[16], state[17] = removed, jobs, fresh_count, fresh_tick
-    state[18], state[19], state[20] = demand, lines, was_short
+    state[18], state[19], state[20], state[21] = demand, lines, was_short, reviews_open
     return status, request
