@@ -38,13 +38,15 @@ class Shortage(NamedTuple):
 
 def _time_factors(distribution: Distribution) -> list[float]:
     """For each slice, shortest times last: the mean time as a multiple of the stated one."""
-    doubt, tops = distribution.uncertainty, np.array([top for _, top in _SLICES])
-    if doubt is None:
+    unsure, tops = distribution.uncertainty, np.array([top for _, top in _SLICES])
+    if unsure is None:
         return [1.0] * len(tops)
-    if doubt.failures is not None:
-        return ((doubt.failures + 0.5) / special.gammaincinv(doubt.failures + 0.5, tops)).tolist()
-    width = doubt.high - doubt.low
-    return (1 / (doubt.low + width * tops) if doubt.of_rate else doubt.high - width * tops).tolist()
+    if unsure.failures is not None:
+        return ((unsure.failures + 0.5) / special.gammaincinv(unsure.failures + 0.5, tops)).tolist()
+    width = unsure.high - unsure.low
+    return (
+        1 / (unsure.low + width * tops) if unsure.of_rate else unsure.high - width * tops
+    ).tolist()
 
 
 class StatedShortages:

@@ -18,18 +18,16 @@ def next_count(sums: RunSums, wanted: float, most: int, warnings: list[str]) -> 
     reached = max(((e.high - e.mean) / abs(e.mean) for e in estimates if e.mean), default=0.0)
     needed = sums.count * (reached / wanted) ** 2
     obstacle = f"The cost is known to {reached:.2%}, not {wanted:.2%}. That"
-    doubts = [
-        (doubt, abs(e.mean))
-        for doubt, e in zip(map(rare.doubt, range(len(estimates))), estimates, strict=True)
+    unsettled = [
+        (hidden.replications_to_bound(allowed), hidden.cause)
+        for policy, cost in enumerate(estimates)
+        if (hidden := rare.hidden(policy)).at_most > (allowed := wanted * abs(cost.mean))
     ]
-    decisive = decide(scenario.policies, costs, "", True, rare.doubt).doubt
-    unsettled = [doubt for doubt, cost in doubts if doubt.hidden > wanted * cost]
-    for doubt in filter(None, [decisive, *unsettled]):
-        if doubt.replications > needed:
-            needed = doubt.replications
-            obstacle = (
-                f"The cost is not known to {wanted:.2%}, as {doubt.cause} is so rare. Measuring it"
-            )
+    if decisive := decide(scenario.policies, costs, "", True, rare.hidden).hidden:
+        unsettled.append((decisive.replications, decisive.cause))
+    if unsettled and max(unsettled)[0] > needed:
+        needed, cause = max(unsettled)
+        obstacle = f"The cost is not known to {wanted:.2%}, as {cause} is so rare. Measuring it"
     if needed <= sums.count:
         return sums.count
     if sums.count >= most or (needed > 3 * most and sums.count >= 10 * PILOT):

@@ -17,13 +17,19 @@ _MATERIAL = 0.05  # of a policy's cost
 _NOTHING = 1e-3  # a variance, of money, too small to speak of
 
 
-class Doubt(NamedTuple):
+class HiddenLoss(NamedTuple):
     """What a policy may lose beyond what the run shows."""
 
-    hidden: float = 0.0  # at most, a year
+    at_most: float = 0.0  # a year
     expected: float = 0.0  # a year, from the loss that matters most
     cause: str = ""
     replications: float = 0.0  # in which enough of it would be seen
+    variance: float = 0.0  # that it adds to one replication's cost
+
+    def replications_to_bound(self, amount: float) -> float:
+        """After which it is measured, or can hide no more than `amount` a year."""
+        spread = _DEVIATIONS**2 * _ROUGHNESS * self.variance
+        return min(self.replications, spread / amount**2 if amount > 0 else math.inf)
 
     def undermines(self, cost: Estimate) -> bool:
         return self.expected > max(_MATERIAL * cost.mean, (cost.high - cost.mean) / 2)
@@ -50,7 +56,7 @@ def _seen_losses(sums: RunSums) -> list[dict[Occasion, Loss]]:
 
 
 class RareLosses:
-    """Judged twice, from the stated rates and from what was seen; the graver doubt counts."""
+    """Judged twice, from the stated rates and from what was seen; the graver one counts."""
 
     def __init__(self, sums: RunSums) -> None:
         self._count, scenario = sums.count, sums.scenario
@@ -70,14 +76,14 @@ class RareLosses:
                 losses[occasion] = Loss(min(0.4, 1 / self._count), size * chance / times)
         return losses
 
-    def doubt(self, policy: int, rival: int | None = None) -> Doubt:
+    def hidden(self, policy: int, rival: int | None = None) -> HiddenLoss:
         """With a rival, only what the policy risks beyond it: they meet the same events."""
         found = [
-            self._doubt(view[policy], {} if rival is None else view[rival]) for view in self._views
+            self._hidden(view[policy], {} if rival is None else view[rival]) for view in self._views
         ]
-        return max(found, default=Doubt())
+        return max(found, default=HiddenLoss())
 
-    def _doubt(self, own: dict[Occasion, Loss], rival: dict[Occasion, Loss]) -> Doubt:
+    def _hidden(self, own: dict[Occasion, Loss], rival: dict[Occasion, Loss]) -> HiddenLoss:
         means: dict[str, float] = defaultdict(float)
         variances: dict[str, float] = defaultdict(float)
         fourth = 0.0
@@ -89,14 +95,14 @@ class RareLosses:
                 fourth += extra * size**3
         variance = sum(variances.values())
         if variance < _NOTHING:
-            return Doubt()
+            return HiddenLoss()
         # Many rare losses of like size add up to a common one, whose interval can be trusted.
         needed = ENOUGH * fourth / variance**2
         if self._count >= needed:
-            return Doubt()
-        hidden = min(
+            return HiddenLoss()
+        at_most = min(
             _ROUGHNESS * sum(means.values()),
             _DEVIATIONS * math.sqrt(_ROUGHNESS * variance / self._count),
         )
         cause = max(variances, key=variances.__getitem__)
-        return Doubt(hidden, means[cause], cause, needed)
+        return HiddenLoss(at_most, means[cause], cause, needed, variance)

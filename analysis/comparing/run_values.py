@@ -87,9 +87,9 @@ class RunValues:
             sums.compared_costs(),
             scenario.settings.currency,
             scenario.is_random,
-            RareLosses(sums).doubt,
+            RareLosses(sums).hidden,
         )
-        if verdict.doubt is None:
+        if verdict.hidden is None:
             verdict = with_purchases(led_by_service(verdict, sums), sums)
         return against_formulas(verdict, self.exact, sums)
 

@@ -23,20 +23,20 @@ def run_warnings(sums: RunSums) -> Iterator[str]:
     if sums.count < 2 or len(scenario.cases) < 2:  # a lone policy's verdict says it
         return
     rare = RareLosses(sums)
-    doubts = {
-        policy: doubt
+    hidden_losses = {
+        policy: hidden
         for index, policy in enumerate(scenario.policies)
-        if (doubt := rare.doubt(index)).undermines(
+        if (hidden := rare.hidden(index)).undermines(
             mean_with_interval(sums.compared_costs()[:, index])
         )
     }
-    if doubts:
+    if hidden_losses:
         currency = scenario.settings.currency
         losses = listed(
-            f"{policy} ({doubt.cause}, roughly {money(about(doubt.expected), currency)} a year)"
-            for policy, doubt in doubts.items()
+            f"{policy} ({hidden.cause}, roughly {money(about(hidden.expected), currency)} a year)"
+            for policy, hidden in hidden_losses.items()
         )
-        needed = about(max(doubt.replications for doubt in doubts.values()))
+        needed = about(max(hidden.replications for hidden in hidden_losses.values()))
         yield (
             f"A rare, expensive loss may be missing from the cost of {losses}. Measuring it takes"
             f" about {needed:,} replications."

@@ -9,7 +9,7 @@ from scipy import special
 from ...scenarios import limits
 from ..accounting.statistics import CONFIDENCE, Estimate, mean_with_interval
 from ..wording import about, joined, money, number
-from .rare_losses import Doubt
+from .rare_losses import HiddenLoss
 
 _POWER = 0.8
 _ONE_HISTORY = "Nothing here is random: this is one history, without intervals."
@@ -21,7 +21,7 @@ class Verdict:
     details: tuple[str, ...] = ()
     best: str | None = None  # None unless one policy is cheaper than all the others for sure
     is_advice: bool = True  # not where the cheapest merely holds least
-    doubt: Doubt | None = None  # the rare loss that keeps it from naming one
+    hidden: HiddenLoss | None = None  # the rare loss that keeps it from naming one
 
     def __str__(self) -> str:
         return " ".join([self.headline, *self.details])
@@ -32,21 +32,21 @@ def decide(
     costs: np.ndarray,
     currency: str,
     is_random: bool,
-    doubt: Callable[[int, int | None], Doubt] = lambda _policy, _rival: Doubt(),
+    hidden: Callable[[int, int | None], HiddenLoss] = lambda _policy, _rival: HiddenLoss(),
 ) -> Verdict:
     """`costs` is the total per year, as [replication, policy].
 
-    `doubt` tells what a policy may lose unseen, beyond a rival or in all.
+    `hidden` tells what a policy may lose unseen, beyond a rival or in all.
     """
     means = costs.mean(axis=0)
     first, *others = sorted(range(len(policies)), key=lambda index: means[index])
     cost = f"{money(means[first], currency)} a year"
     if not others:
-        own, unseen = mean_with_interval(costs[:, 0]), doubt(0, None)
+        own, unseen = mean_with_interval(costs[:, 0]), hidden(0, None)
         if unseen.undermines(own):
             headline = f"This run is too short to tell what {policies[0]} costs."
             details = (f"It came out at {cost}.", _rare(policies[0], unseen, currency))
-            return Verdict(headline, details, doubt=unseen)
+            return Verdict(headline, details, hidden=unseen)
         if costs.any():
             basis = _basis(len(costs), is_random, own)
             return Verdict(
@@ -55,7 +55,9 @@ def decide(
     # The cheapest is picked after the fact, so every pair counts as a comparison (Bonferroni).
     confidence = 1 - (1 - CONFIDENCE) / max(1, len(policies) * (len(policies) - 1) / 2)
     gaps = {other: costs[:, other] - costs[:, first] for other in others}
-    if len(costs) > 1 and (found := _too_short(policies, first, gaps, confidence, doubt, currency)):
+    if len(costs) > 1 and (
+        found := _too_short(policies, first, gaps, confidence, hidden, currency)
+    ):
         return found
     if not costs.any():
         advice = ("Compare the service, or state costs.", *[_ONE_HISTORY] * (not is_random))
@@ -117,17 +119,17 @@ def _too_short(
     first: int,
     gaps: dict[int, np.ndarray],
     confidence: float,
-    doubt: Callable[[int, int | None], Doubt],
+    hidden: Callable[[int, int | None], HiddenLoss],
     currency: str,
 ) -> Verdict | None:
     """If a loss that the run has hardly met could undo the leader's lead, or break a tie."""
-    found: list[tuple[Doubt, int, int]] = []
+    found: list[tuple[HiddenLoss, int, int]] = []
     for other, gap in gaps.items():
-        lead, unseen = mean_with_interval(gap, confidence), doubt(first, other)
+        lead, unseen = mean_with_interval(gap, confidence), hidden(first, other)
         # Where noise alone hides the winner, the rare loss is named only if it is the larger.
-        if unseen.hidden > (lead.low if lead.low > 0 else lead.high):
+        if unseen.at_most > (lead.low if lead.low > 0 else lead.high):
             found.append((unseen, first, other))
-        elif not gap.any() and (unseen := doubt(other, first)).hidden:
+        elif not gap.any() and (unseen := hidden(other, first)).at_most:
             found.append((unseen, other, other))
     if not found:
         return None
@@ -135,18 +137,18 @@ def _too_short(
     unseen = unseen._replace(replications=max(each[0].replications for each in found))
     rivals = joined([policies[each[2]] for each in found])
     headline = f"This run is too short to tell {policies[first]} from {rivals}."
-    return Verdict(headline, (_rare(policies[exposed], unseen, currency),), doubt=unseen)
+    return Verdict(headline, (_rare(policies[exposed], unseen, currency),), hidden=unseen)
 
 
-def _rare(policy: str, doubt: Doubt, currency: str) -> str:
+def _rare(policy: str, hidden: HiddenLoss, currency: str) -> str:
     advice = (
-        f"About {about(doubt.replications):,} replications would settle it."
-        if doubt.replications <= limits.REPLICATIONS
+        f"About {about(hidden.replications):,} replications would settle it."
+        if hidden.replications <= limits.REPLICATIONS
         else "Even a million replications would not settle it: lengthen the horizon."
     )
     return (
-        f"Under {policy}, {doubt.cause} is too rare for this run to measure, and may add"
-        f" something like {money(about(doubt.expected), currency)} a year. {advice}"
+        f"Under {policy}, {hidden.cause} is too rare for this run to measure, and may add"
+        f" something like {money(about(hidden.expected), currency)} a year. {advice}"
     )
 
 

@@ -232,7 +232,7 @@ def _simulate(book: Recomputation) -> None:
         "equation-17": {"parts": rule, "set": at_the_bound},
         "least-cost": {"parts": rule, "set": best},
     }
-    book.simulation = run(load(arm, policies=policies), replications=10, seed=2)
+    book.simulation = run(load(arm, policies=policies), replications=40, seed=2)
     book.simulated = (
         "The printed wear limits, the ones that equation 17 really gives, and those that big"
         " bang-big crunch finds for the least simulated cost of the loading-arm example."

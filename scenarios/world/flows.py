@@ -36,7 +36,6 @@ class Flow:
     variance: float = 0.0
     planned: float = 0.0  # the share of `units` that outages take, on known dates
     planned_variance: float = 0.0  # the share of `variance` that comes from their lumpiness
-    planned_scatter: float = 0.0  # and the share from not knowing what each will take
     users: float = 0.0  # the share of `units` that end users ask for
     from_sites: float = 0.0  # and the share that the sites below do
     failed: float = 0.0  # repairable units that reach this site
@@ -107,7 +106,6 @@ def _add_equipment(flows: dict[Key, Flow], fleet: Equipment) -> None:
             # To a policy that does not look ahead, an outage is one more lump of demand.
             flow.variance += rate * (variance + mean**2)
             flow.planned_variance += rate * mean**2
-            flow.planned_scatter += rate * variance
             flow.lump_variance += rate * (variance + mean**2)
             flow.lumps += [
                 Lump(outage.every, first, n * mean, n * variance, n * math.ceil(mean - 1e-9))

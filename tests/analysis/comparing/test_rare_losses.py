@@ -172,8 +172,8 @@ def test_a_named_winner_is_the_true_one_at_least_95_times_in_100():
         stated, truth = random_comparison(random)
         sums = run(stated, seed=seed).sums
         # Without the check against formulas, which would give these scenarios' answer away.
-        for right, doubt in ((careful, [RareLosses(sums).doubt]), (careless, [])):
-            if best := decide(list(truth), sums.total_costs(), "", True, *doubt).best:
+        for right, hidden in ((careful, [RareLosses(sums).hidden]), (careless, [])):
+            if best := decide(list(truth), sums.total_costs(), "", True, *hidden).best:
                 right.append(best == min(truth, key=truth.get))
     assert len(careful) >= 60
     assert np.mean(careful) >= 0.95 > np.mean(careless)
