@@ -41,7 +41,7 @@ def with_purchases(verdict: Verdict, sums: RunSums) -> Verdict:
 def led_by_service(verdict: Verdict, sums: RunSums) -> Verdict:
     """Without a price on shortage, the least stock always costs least."""
     scenario = sums.scenario
-    metric = "availability" if "availability" in sums.names else "fill_rate"
+    metric = next(name for name in ("output", "availability", "fill_rate") if name in sums.names)
     service = sums.for_pairing()[..., sums.names.index(metric)].mean(axis=0)
     costs = sums.compared_costs().mean(axis=0)
     is_priced = any(has_shortage_cost(case.world) for case in scenario.cases)

@@ -49,11 +49,10 @@ def comparison_table(result: RunValues, totals: EstimateTable, service: str | No
 
 def risk_table(result: RunValues, totals: EstimateTable) -> Table:
     first = "fill_rate" if service_metric(totals) == "availability" else "stockouts"
-    return totals.table(
-        [first, "stock_value", "stockout_year_chance", "year_cost_p95"],
-        result.advised,
-        interval=False,
-    )
+    # A year's cost leaves purchases out, so it would flatter the policy that buys most.
+    bad_year = [] if result.sums.bought_differently else ["year_cost_p95"]
+    shown = [first, "stock_value", "stockout_year_chance", *bad_year]
+    return totals.table(shown, result.advised, interval=False)
 
 
 def footnote(result: RunValues) -> Paragraph:
@@ -68,9 +67,8 @@ def footnote(result: RunValues) -> Paragraph:
             notes.append(
                 "They hold for the replayed history; other years would bring other demand."
             )
-    if result.scenario.span.whole_years:
+    if result.scenario.span.whole_years and not result.sums.bought_differently:
         notes.append("A bad year is the 95th percentile: 1 year in 20 costs more.")
-        notes += ["It leaves out purchases."] * bool(result.sums.bought_differently)
     return Paragraph(" ".join(notes), "note")
 
 
