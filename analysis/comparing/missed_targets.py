@@ -1,5 +1,6 @@
 """Hold each policy that has a service target against it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -26,10 +27,13 @@ def _measured(sums: RunSums) -> dict[tuple[int, Aim], list[tuple[str, float, flo
         for row, each in enumerate(aimed_points(sums.batches[batch])):
             if not np.isnan(shares[row]).all():
                 worse = np.nanargmax(shares[row])
-                missed, weight = min(1.0, shares[row, worse]), moments.mean[row, shares.shape[1]]
-                found[each.policy, each.aim].append(
-                    (each.point.label, missed, errors[row, worse], weight)
-                )
+                missed, among = min(1.0, shares[row, worse]), moments.mean[row, shares.shape[1] :]
+                error, weight = errors[row, worse], among[0]
+                if worse or each.aim.measure == "fill_rate":
+                    # A few units or cycles can look steady by luck; the binomial spread cannot.
+                    binomial = each.aim.target * (1 - each.aim.target) / (among[worse] * sums.count)
+                    error = max(error, math.sqrt(binomial))
+                found[each.policy, each.aim].append((each.point.label, missed, error, weight))
     return found
 
 
@@ -40,17 +44,15 @@ def missed_targets(sums: RunSums) -> Iterator[str]:
         missed, errors, weights = np.array(figures)
         weights /= weights.sum()
         allowed, overall = (1 - aim.target) * (1 + _TRIFLE), float(weights @ missed)
-        if sums.count > 1:
-            # Any of many parts may fall short by luck, so each counts as a test (Bonferroni).
-            sure = t_value(sums.count, 1 - (1 - CONFIDENCE) / (len(names) + 1))
-            is_missed = (missed - sure * errors > allowed).any() or (
-                overall - sure * np.linalg.norm(weights * errors) > allowed
-            )
-        else:
-            is_missed = overall > allowed
-        if not is_missed:
-            continue
-        below = [index for index in np.argsort(-missed, kind="stable") if missed[index] > allowed]
+        # Any of many parts may fall short by luck, so each counts as a test (Bonferroni).
+        sure = t_value(sums.count, 1 - (1 - CONFIDENCE) / (len(names) + 1))
+        is_below = missed - sure * errors > allowed
+        if not is_below.any():
+            margin = sure * np.linalg.norm(weights * errors) if sums.count > 1 else 0.0
+            if overall - margin <= allowed:
+                continue
+            is_below = missed > allowed
+        below = [index for index in np.argsort(-missed, kind="stable") if is_below[index]]
         worst = listed((f"{names[i]} {percent(1 - missed[i])}" for i in below), most=5)
         missing = (
             f"{sums.scenario.policies[policy]} {MISSES} of {aim.target * 100:.6g}%"

@@ -1,5 +1,6 @@
 """What must be said beside a verdict, or instead of it, for it not to mislead."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from .verdict import Verdict
 _CHECKED = ("total_cost", "fill_rate", "availability")
 _HALF_WIDTHS = 2  # about four standard errors, which luck does not reach among some hundred figures
 _TRIFLE = 0.02
+_SHORT_TOGETHER = 3  # requests in one spell, roughly
 
 
 def has_shortage_cost(world: World) -> bool:
@@ -62,6 +64,20 @@ def led_by_service(verdict: Verdict, sums: RunSums) -> Verdict:
     return Verdict(headline, details, verdict.best, is_advice=False)
 
 
+def _luck_of_few_requests(rows: pd.DataFrame, sums: RunSums) -> np.ndarray:
+    """How far a fill rate can stray when too few were short for its own interval to tell."""
+    requests: dict[tuple[str, str], float] = defaultdict(float)
+    for case in sums.scenario.cases:
+        for (part, _), flow in case.flows.items():
+            for name in (part, ""):
+                requests[case.policy, name] += flow.requests * sums.scenario.span.horizon
+    asked = [requests[key] for key in zip(rows["policy"], rows["part"], strict=True)]
+    count = np.maximum(np.array(asked) * sums.count / _SHORT_TOGETHER, 1)
+    is_fill = (rows["metric"] == "fill_rate").to_numpy()
+    missed = np.clip(1 - rows["exact"].to_numpy(float), 0, 1)
+    return is_fill * 2 * _HALF_WIDTHS * (np.sqrt(missed * (1 - missed) / count) + 1 / count)
+
+
 def against_formulas(verdict: Verdict, exact: pd.DataFrame, sums: RunSums) -> Verdict:
     """`exact` has the long-run value and the simulated one, by policy, part and metric."""
     rows = exact[exact["metric"].isin(_CHECKED)]
@@ -69,6 +85,7 @@ def against_formulas(verdict: Verdict, exact: pd.DataFrame, sums: RunSums) -> Ve
     is_cost = (rows["metric"] == "total_cost").to_numpy()
     trifle = _TRIFLE * np.where(is_cost, np.abs(truth), np.maximum(1 - truth, 0.05))
     reach = _HALF_WIDTHS * np.maximum(high - mean, mean - low)
+    reach = np.maximum(reach, _luck_of_few_requests(rows, sums))
     contradicts = np.abs(mean - truth) > reach + trifle
     # A part's cost that is a trifle of the whole is not worth the reader's doubt.
     contradicts &= ~is_cost | (

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -61,3 +62,14 @@ def test_a_target_is_held_against_its_own_measure(keys, service, engine):
     reached = float(re.search(r"1 of 2 parts\. The worst: b ([\d.]+)%", warning)[1]) / 100
     level = planned.cases[0].controls["b", ""].levels.highest
     assert reached == pytest.approx(service(level, 14), abs=0.035)
+
+
+def test_the_luck_of_many_slow_movers_is_neither_a_miss_nor_a_contradiction():
+    rule = {"type": "service_level", "target": "95%", "measure": "fill_rate"}
+    stated = one_part(PART, rule, 365, costs={"stockout": 1}, warmup=30, replications=30)
+    rates = np.geomspace(1e-3, 0.05, 300).tolist()
+    stated["parts"] = {f"p{rate}": {"lead_time": 30, "demand": {"rate": rate}} for rate in rates}
+    result = sparesim.run(stated, engine="compiled")
+    assert (result.rows_for(part=True).query("metric == 'fill_rate'")["mean"] < 0.93).sum() >= 3
+    assert not misses(result)
+    assert "formula" not in result.verdict
