@@ -3,6 +3,7 @@
 import collections
 import contextlib
 import functools
+import importlib
 import os
 import signal
 import threading
@@ -125,13 +126,10 @@ def _task() -> Callable[[str, bytes, int, int], ChunkSums | str]:
 
     def run_chunk(version: str, parcel: bytes, start: int, stop: int) -> Any:
         try:
-            from sparesim.scenarios.version import VERSION as installed
-
+            installed = importlib.import_module("sparesim.scenarios.version").VERSION
             if installed != version:
                 return f"a worker has sparesim {installed}, but the run was started with {version}"
-            from sparesim.simulator.running.workers import _unpacked
-
-            work = _unpacked(parcel)
+            work = importlib.import_module("sparesim.simulator.running.workers")._unpacked(parcel)
         except ImportError as error:
             return (
                 f"a worker cannot load the work ({error}); install sparesim {version}, and"
