@@ -43,11 +43,12 @@ def with_purchases(verdict: Verdict, sums: RunSums) -> Verdict:
 def led_by_service(verdict: Verdict, sums: RunSums) -> Verdict:
     """Without a price on shortage, the least stock always costs least."""
     scenario = sums.scenario
+    if any(has_shortage_cost(case.world) for case in scenario.cases):
+        return verdict
     metric = next(name for name in ("output", "availability", "fill_rate") if name in sums.names)
     service = sums.for_pairing()[..., sums.names.index(metric)].mean(axis=0)
     costs = sums.compared_costs().mean(axis=0)
-    is_priced = any(has_shortage_cost(case.world) for case in scenario.cases)
-    if is_priced or np.isnan(service).any() or (len(costs) == 1 and costs.any()):
+    if np.isnan(service).any() or (len(costs) == 1 and costs.any()):
         return verdict
     label, cheapest, names = LABELS[metric].lower(), int(costs.argmin()), scenario.policies
     served = [int(index) for index in np.flatnonzero(service >= service.max() - 1e-12)]

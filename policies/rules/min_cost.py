@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...scenarios.errors import listed
-from ...scenarios.world.flows import Flow, known_flows, lack_of_past, restored
+from ...scenarios.world.flows import Flow, known_flows, lack_of_past, planned_rate, restored
 from ...scenarios.world.world import Key, Point, World
 from ..exact.marginal import Network
 from ..exact.performance import DemandModel, demand_model, model_of_stream, performance
@@ -29,7 +29,7 @@ from .resupply import (
 )
 from .resupply_demand import cases_of, lone_demand
 from .rule import Control, Rule, Situation
-from .stated_rates import paces_of, planned_rate, unplanned_demand
+from .stated_rates import paces_of, unplanned_demand
 
 
 def prices_at(point: Point, world: World, flow: Flow) -> Prices:

@@ -10,6 +10,7 @@ from pydantic import PlainValidator
 from ...scenarios import units
 from ...scenarios.errors import listed
 from ...scenarios.fields import at_least, choices_schema, described, one_of
+from ...scenarios.world.flows import planned_rate
 from ...scenarios.world.world import Point
 from ..distributions.registry import NAMES
 from .forecast_led import ServiceTargets
@@ -17,7 +18,6 @@ from .forecast_rule import ForecastRule
 from .resupply import eoq_scale, resupply_time
 from .resupply_demand import cases_of, stacked
 from .rule import Aim, Control, Situation
-from .stated_rates import planned_rate
 from .waits import delays_of, left_out
 
 EOQ = "eoq"

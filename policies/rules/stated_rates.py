@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios.schema.distribution import Uncertainty
-from ...scenarios.world.flows import Flow
+from ...scenarios.world.flows import Flow, planned_rate
 from ..forecasting.forecast import Forecast
 from ..numerics.delay import NO_DELAY, Delay, delay_of_cases, gamma_delay
 
@@ -35,10 +35,6 @@ def _factors(uncertainty: Uncertainty) -> Delay:
     width = uncertainty.high - uncertainty.low
     stated = uncertainty.low + width * (np.arange(_STEPS) + 0.5) / _STEPS
     return delay_of_cases(np.ones(_STEPS), stated if uncertainty.of_rate else 1 / stated)
-
-
-def planned_rate(flow: Flow) -> float:
-    return sum(lump.mean / lump.every for lump in flow.lumps)
 
 
 def _unplanned(flow: Flow) -> tuple[float, float, float]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...scenarios.world.flows import Flow
+from ...scenarios.world.flows import Flow, planned_rate
 from ...scenarios.world.world import Key, Point, World
 from ..levels import SLACK, Levels, as_sold
 from ..numerics.delay import NO_DELAY, Delay, delay_of_cases
@@ -13,7 +13,7 @@ from .delays import own_delay
 from .resupply import resupply_time, shares_of
 from .resupply_demand import cases_of, lone_demand
 from .rule import Situation
-from .stated_rates import AS_EXPECTED, Pace, demand_given, paces_of, planned_rate
+from .stated_rates import AS_EXPECTED, Pace, demand_given, paces_of
 
 _STEPS = 16
 _MOST_POSITIONS = 16

@@ -55,6 +55,10 @@ class Flow:
             self.uncertain_units[mean] = self.uncertain_units.get(mean, 0.0) + share * more
 
 
+def planned_rate(flow: Flow) -> float:
+    return sum(lump.mean / lump.every for lump in flow.lumps)
+
+
 def restored(point: Point, flow: Flow) -> float:
     """The units a day that repair puts back on this shelf; the rest must be ordered."""
     return flow.repaired * (1 - point.repair.scrap) if point.repair else 0.0
@@ -184,7 +188,7 @@ def flows_of(world: World, only_past: bool = False) -> dict[Key, Flow]:
             above.failed += flow.failed - flow.repaired
             above.from_sites += flow.units * passed
             above.add_uncertain(flow.uncertain_units, passed)
-            planned = sum(lump.mean / lump.every for lump in flow.lumps)
+            planned = planned_rate(flow)
             above.lump_variance += passed**2 * flow.lump_variance + passed * (1 - passed) * planned
             above.lumps += [
                 lump._replace(

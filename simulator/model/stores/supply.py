@@ -92,6 +92,12 @@ class OutsideSupplier:
         self._store.env.process(self.deliver(quantity, due))
 
 
+def _in_transit(store: StockPoint, quantity: float, transit: float) -> Process:
+    store.holdings.in_transit.add(quantity, store.env.now)
+    yield After(store.env, transit, DELIVERY)
+    store.holdings.in_transit.add(-quantity, store.env.now)
+
+
 class SupplierSite:
     def __init__(self, store: StockPoint, supplier: StockPoint, key: int) -> None:
         self._store, self._supplier = store, supplier
@@ -111,9 +117,7 @@ class SupplierSite:
 
     def _ship(self, quantity: float, batches: Batches, transit: float) -> Process:
         store = self._store
-        store.holdings.in_transit.add(quantity, store.env.now)
-        yield After(store.env, transit, DELIVERY)
-        store.holdings.in_transit.add(-quantity, store.env.now)
+        yield from _in_transit(store, quantity, transit)
         store.receive(quantity, batches)
 
     def expect(self, quantity: float, due: float) -> None:
@@ -176,9 +180,7 @@ class LateralSupply:
 
     def _bring(self, request: Request, quantity: float, transit: float) -> Process:
         store = self._store
-        store.holdings.in_transit.add(quantity, store.env.now)
-        yield After(store.env, transit, DELIVERY)
-        store.holdings.in_transit.add(-quantity, store.env.now)
+        yield from _in_transit(store, quantity, transit)
         store.hand_over(request, quantity)
         if store.log:
             store.log(store, "borrowed", quantity)
