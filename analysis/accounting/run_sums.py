@@ -83,7 +83,8 @@ class RunSums:
         self._shared[these] += chunk_sums["shared"]
         self.year_cost[these] += chunk_sums["year_cost"]
         self.year_stockouts[these] += chunk_sums["year_stockouts"]
-        self._add_purchases(chunk, chunk_sums)
+        if self.bought_differently:
+            self.differing_purchases[these] += chunk_sums["purchases"]
         for kept, prefix, ratios in (
             (self._own, "", self._ratios),
             (self.misses, "miss_", aims.RATIOS),
@@ -96,14 +97,6 @@ class RunSums:
                 kept[chunk.batch] = kept[chunk.batch].joined(new) if chunk.batch in kept else new
         for index, name in enumerate(self.batches[chunk.batch].fleets):
             self.uptime[name] += chunk_sums["uptime"][:, index]
-
-    def _add_purchases(self, chunk: Chunk, chunk_sums: ChunkSums) -> None:
-        if self.bought_differently:
-            # A chunk of checkpoint format 1 has only the purchases of all its parts together.
-            of_all = chunk_sums["shared"][:, :, 0, self.names.index("purchase_cost")]
-            self.differing_purchases[chunk.start : chunk.stop] += chunk_sums.get(
-                "purchases", of_all
-            )
 
     def own_moments(self) -> Iterator[tuple[list[Row], Moments]]:
         """Of each batch: the rows that lie within it, and theirs as [policy, row, column]."""

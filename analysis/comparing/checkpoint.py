@@ -53,7 +53,8 @@ class Checkpoint:
         if has_changed_since_format_1(scenario):
             announce(
                 [
-                    "The checkpoint is older than corrections to computed levels and cold"
+                    "The checkpoint is older than corrections to purchases, computed levels"
+                    " and cold"
                     " standbys, so its work is done again."
                 ]
             )

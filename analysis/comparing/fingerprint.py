@@ -19,6 +19,7 @@ from ...scenarios.schema.validation import context_for
 from ...scenarios.version import VERSION
 from ...simulator.loading.scenario import Scenario
 from ...simulator.running.chunks import Work
+from ..accounting.purchases import bought_differently
 from ..output.files import as_bytes
 from ..output.scenario_files import resolved_scenario
 
@@ -43,7 +44,9 @@ def fingerprint(scenario: Scenario, works: Sequence[Work]) -> Fingerprint:
 
 
 def has_changed_since_format_1(scenario: Scenario) -> bool:
-    """Computed levels and cold standbys have been corrected since, so those chunks are wrong."""
+    """Its chunks lack the purchases that differ, and have wrong computed levels and standbys."""
+    if bought_differently(scenario.cases):
+        return True
     tree = scenario.document.tree
     for case in scenario.cases:
         stated = mapping_at(tree, "policies")[case.policy]

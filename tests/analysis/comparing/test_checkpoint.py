@@ -61,6 +61,11 @@ def test_other_levels_from_the_same_inputs_are_another_run(tmp_path, monkeypatch
     assert "have changed" in refusal(sparesim.run, store(SERVICE), checkpoint=tmp_path, resume=True)
 
 
+def at_two_prices():
+    pricier = {**base_stock(7), "set": {"parts.a.unit_cost": 123}}
+    return {**store(base_stock(7)), "policies": {"p": base_stock(7), "q": pricier}}
+
+
 @pytest.mark.parametrize(
     ("tree", "is_run_again"),
     [
@@ -68,6 +73,7 @@ def test_other_levels_from_the_same_inputs_are_another_run(tmp_path, monkeypatch
         (standby("running"), False),
         (standby("cold"), True),
         (store(SERVICE), True),
+        (at_two_prices(), True),
         (store({**base_stock(7), "parts": {"a": {"type": "min_cost"}}}), True),
     ],
 )
